@@ -1,0 +1,1 @@
+//! Internal to eceval: compiles register machines to microcode.

@@ -1,0 +1,1 @@
+//! Internal to eceval: the evaluators and their run-time library.

@@ -1,0 +1,1 @@
+//! Internal to eceval: writes a design as Verilog.

@@ -1,0 +1,1 @@
+//! Internal to eceval: the cycle-accurate model and the Verilator engines.

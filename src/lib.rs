@@ -1,0 +1,1 @@
+//! A generator for a Scheme chip.
