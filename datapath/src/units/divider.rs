@@ -1,0 +1,75 @@
+//! Unsigned long division, one bit of the quotient in each cycle.
+//!
+//! - `start_i`: divide `a_i` by `b_i`, which must not be zero; a division under way is abandoned
+//! - `resume_i`: the same, with the remainder as the high half of a 56-bit dividend; it must be less than `b_i`
+//! - `load_i`: set the remainder to `a_i`, ready for `resume_i`; at most one of these three in a cycle
+//! - `busy_o`: high for the 28 cycles after a start or a resume
+//! - `quotient_o`, `remainder_o`: the results, held while `busy_o` is low
+
+use rust_hdl::prelude::*;
+
+#[derive(LogicBlock, Default)]
+pub(super) struct Divider {
+    clk_i: Signal<In, Clock>,
+    rst_i: Signal<In, Bit>,
+    start_i: Signal<In, Bit>,
+    resume_i: Signal<In, Bit>,
+    load_i: Signal<In, Bit>,
+    a_i: Signal<In, Bits<28>>,
+    b_i: Signal<In, Bits<28>>,
+    busy_o: Signal<Out, Bit>,
+    quotient_o: Signal<Out, Bits<28>>,
+    remainder_o: Signal<Out, Bits<28>>,
+    step: DFF<Bits<6>>,
+    inverted_divisor: DFF<Bits<28>>,
+    quotient: DFF<Bits<28>>,
+    remainder: DFF<Bits<28>>,
+    brought_down: Signal<Local, Bits<28>>,
+    difference: Signal<Local, Bits<29>>,
+    fits: Signal<Local, Bit>,
+    reduced: Signal<Local, Bits<28>>,
+}
+
+impl Logic for Divider {
+    #[hdl_gen]
+    fn update(&mut self) {
+        dff_setup!(self, clk_i, step, inverted_divisor, quotient, remainder);
+        comment!("The count runs from 64 - 28 until it wraps, so its top bit is the busy flag.");
+        self.busy_o.next = self.step.q.val().get_bit(5);
+        self.quotient_o.next = self.quotient.q.val();
+        self.remainder_o.next = self.remainder.q.val();
+
+        comment!("The dividend leaves the top of the quotient register as the quotient enters at the bottom.");
+        self.brought_down.next =
+            (self.remainder.q.val() << 1) | bit_cast::<28, 1>(self.quotient.q.val().get_bits::<1>(27));
+        self.difference.next =
+            bit_cast::<29, 28>(self.brought_down.val()) + bit_cast::<29, 28>(self.inverted_divisor.q.val()) + 1;
+        comment!("A bit shifted out of the remainder outweighs any divisor.");
+        self.fits.next = self.remainder.q.val().get_bit(27) || self.difference.val().get_bit(28);
+        if self.fits.val() {
+            self.reduced.next = self.difference.val().get_bits::<28>(0);
+        } else {
+            self.reduced.next = self.brought_down.val();
+        }
+
+        if self.start_i.val() || self.resume_i.val() {
+            self.step.d.next = 36.into();
+            self.inverted_divisor.d.next = !self.b_i.val();
+            self.quotient.d.next = self.a_i.val();
+        } else if self.busy_o.val() {
+            self.step.d.next = self.step.q.val() + 1;
+            self.quotient.d.next = (self.quotient.q.val() << 1) | bit_cast::<28, 1>(self.fits.val().into());
+        }
+        if self.rst_i.val() {
+            self.step.d.next = 0.into();
+        }
+
+        if self.start_i.val() {
+            self.remainder.d.next = 0.into();
+        } else if self.load_i.val() {
+            self.remainder.d.next = self.a_i.val();
+        } else if self.busy_o.val() && !self.resume_i.val() {
+            self.remainder.d.next = self.reduced.val();
+        }
+    }
+}

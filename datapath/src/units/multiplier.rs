@@ -1,0 +1,61 @@
+//! Unsigned long multiplication, one 7-bit digit of the multiplier in each cycle.
+//!
+//! - `start_i`: multiply `a_i` by `b_i`; a multiplication under way is abandoned
+//! - `busy_o`: high for the 4 cycles after a start
+//! - `high_o`, `low_o`: the two halves of the 56-bit product, held while `busy_o` is low
+
+use rust_hdl::prelude::*;
+
+#[derive(LogicBlock, Default)]
+pub(super) struct Multiplier {
+    clk_i: Signal<In, Clock>,
+    rst_i: Signal<In, Bit>,
+    start_i: Signal<In, Bit>,
+    a_i: Signal<In, Bits<28>>,
+    b_i: Signal<In, Bits<28>>,
+    busy_o: Signal<Out, Bit>,
+    high_o: Signal<Out, Bits<28>>,
+    low_o: Signal<Out, Bits<28>>,
+    step: DFF<Bits<3>>,
+    multiplicand: DFF<Bits<28>>,
+    high: DFF<Bits<28>>,
+    low: DFF<Bits<28>>,
+    digit: Signal<Local, Bits<16>>,
+    lower_sum: Signal<Local, Bits<32>>,
+    upper_sum: Signal<Local, Bits<32>>,
+}
+
+impl Logic for Multiplier {
+    #[hdl_gen]
+    fn update(&mut self) {
+        dff_setup!(self, clk_i, step, multiplicand, high, low);
+        comment!("The count runs from 4 until it wraps, so its top bit is the busy flag.");
+        self.busy_o.next = self.step.q.val().get_bit(2);
+        self.high_o.next = self.high.q.val();
+        self.low_o.next = self.low.q.val();
+
+        comment!("The multiplier leaves the bottom of the low half as the product enters at the top.");
+        self.digit.next = bit_cast::<16, 7>(self.low.q.val().get_bits::<7>(0));
+        comment!("multiplicand * digit + high, in two pieces that each fit a 16-bit multiply-and-add block.");
+        self.lower_sum.next = bit_cast::<16, 14>(self.multiplicand.q.val().get_bits::<14>(0)) * self.digit.val()
+            + bit_cast::<32, 28>(self.high.q.val());
+        self.upper_sum.next = bit_cast::<16, 14>(self.multiplicand.q.val().get_bits::<14>(14)) * self.digit.val()
+            + bit_cast::<32, 15>(self.lower_sum.val().get_bits::<15>(14));
+
+        if self.start_i.val() {
+            self.step.d.next = 4.into();
+            self.multiplicand.d.next = self.a_i.val();
+            self.high.d.next = 0.into();
+            self.low.d.next = self.b_i.val();
+        } else if self.busy_o.val() {
+            self.step.d.next = self.step.q.val() + 1;
+            self.high.d.next = (bit_cast::<28, 21>(self.upper_sum.val().get_bits::<21>(0)) << 7)
+                | bit_cast::<28, 7>(self.lower_sum.val().get_bits::<7>(7));
+            self.low.d.next =
+                (bit_cast::<28, 7>(self.lower_sum.val().get_bits::<7>(0)) << 21) | (self.low.q.val() >> 7);
+        }
+        if self.rst_i.val() {
+            self.step.d.next = 0.into();
+        }
+    }
+}

@@ -1,0 +1,22 @@
+//! Tests whether a tag belongs to a type or a family of types. It is combinational.
+//!
+//! - `tag_i`: the tag of a word
+//! - `want_i`, `care_i`: the pattern to look for, and which of its bits count
+//! - `match_o`: whether the tag agrees with the pattern in those bits
+
+use rust_hdl::prelude::*;
+
+#[derive(LogicBlock, Default)]
+pub(super) struct TagTest {
+    tag_i: Signal<In, Bits<8>>,
+    want_i: Signal<In, Bits<8>>,
+    care_i: Signal<In, Bits<8>>,
+    match_o: Signal<Out, Bit>,
+}
+
+impl Logic for TagTest {
+    #[hdl_gen]
+    fn update(&mut self) {
+        self.match_o.next = ((self.tag_i.val() ^ self.want_i.val()) & self.care_i.val()) == 0;
+    }
+}
