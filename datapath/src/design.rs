@@ -1,0 +1,225 @@
+//! A whole chip as a plain value: data paths, microprogram and start-up image.
+
+use std::collections::BTreeMap;
+
+use crate::{
+    Access, Action, Address, Cell, Command, Encoding, Function, Latch, Microword, Port, Source, Tag, TagPattern,
+    TagSet, Word, bits_for,
+};
+
+/// What the Verilog writer and the model both implement.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Design {
+    pub name: String,
+    pub kind: Kind,
+    pub control: Control,
+    pub clock_hz: u32,
+    pub registers: Vec<Register>,
+    pub words: Vec<Microword>,
+    /// One for each word. They describe the hardware and are no part of it.
+    pub notes: Vec<Notes>,
+    pub encoding: Encoding,
+    pub tables: Vec<DispatchTable>,
+    /// The first word after reset.
+    pub reset: Address,
+    pub traps: BTreeMap<Trap, Address>,
+    /// Entries of the micro-subroutine return stack.
+    pub call_depth: u32,
+    pub memory: Memory,
+    pub image: Image,
+    /// The controller's labels and instructions, in order.
+    pub sites: Vec<Site>,
+    /// The labels that a register can hold.
+    pub labels: BTreeMap<Address, String>,
+    pub tag_names: BTreeMap<Tag, String>,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub enum Kind {
+    /// Runs from reset for ever, one form after another.
+    Evaluator,
+    /// Waits for `start`, which loads the machine's registers and goes to that address.
+    Halting { start: Address, first_values: Vec<Word> },
+}
+
+/// Where the microprogram is kept.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Control {
+    Rom,
+    Logic,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Register {
+    pub name: String,
+    pub role: Role,
+}
+
+/// Registers are listed in this order.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Role {
+    /// Named by the controller. Unassigned after reset; the others are zero.
+    Machine,
+    /// Kept by the operations from one instruction to the next.
+    Hidden,
+    Temporary,
+}
+
+/// An event that takes the place of the next word, most urgent first. None is taken while collecting.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub enum Trap {
+    StackOverflow,
+    StackUnderflow,
+    /// A cell was allocated at or past the limit. This trap alone is a call: it returns.
+    HeapExhausted,
+    /// Like the next, it waits until the chip has booted.
+    Interrupt,
+    Timeout,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct DispatchTable {
+    pub arms: Vec<(TagSet, Address)>,
+}
+
+/// The map of the one RAM: the stack from address zero, then the image, then the heap.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Memory {
+    /// Zero if the machine has no RAM.
+    pub cells: u32,
+    /// The stack pointer at which a push overflows.
+    pub stack_words: u32,
+    /// The first address that the collector manages.
+    pub heap_start: u32,
+    /// The live cells that programs can have.
+    pub heap_cells: u32,
+}
+
+/// The data that the chip starts with.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Image {
+    pub start: u32,
+    pub cells: Vec<Cell>,
+    pub boot: Boot,
+}
+
+/// How the image gets into RAM.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Boot {
+    /// Microcode copies it from a ROM.
+    Rom,
+    /// The FPGA's configuration puts it there.
+    Preload,
+    /// Microcode reads it from this byte address of an SPI flash.
+    Flash(u32),
+}
+
+impl Image {
+    /// The image as an SPI flash holds it: each word in four bytes, the most significant first.
+    pub fn bytes(&self) -> Vec<u8> {
+        self.cells.iter().flatten().flat_map(|word| word.0.to_be_bytes()).collect()
+    }
+
+    pub fn cell(&self, address: u32) -> Option<Cell> {
+        self.cells.get(address.checked_sub(self.start)? as usize).copied()
+    }
+}
+
+/// A label or an instruction of the controller.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Site {
+    /// In the book's notation.
+    pub text: String,
+    pub is_label: bool,
+    /// The label that it stands under.
+    pub block: String,
+    pub operation: Option<String>,
+}
+
+/// What a word means.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Notes {
+    /// The label or micro-subroutine that it belongs to.
+    pub routine: String,
+    /// Whether it belongs to the controller rather than to a micro-subroutine.
+    pub in_controller: bool,
+    /// Whether it is the first word of its routine.
+    pub is_entry: bool,
+    /// Its effects in the order of the program, so that a trace can show the state between two instructions
+    /// that share a cycle.
+    pub steps: Vec<Step>,
+    /// For a machine with no printer that stops here: the message, then the culprits.
+    pub fault: Vec<Source>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Step {
+    /// The site with this index is reached.
+    Site(u32),
+    Copy,
+    Result,
+    Access,
+}
+
+impl Design {
+    pub fn actions(&self) -> impl Iterator<Item = Action> {
+        self.encoding.actions.iter().copied()
+    }
+
+    pub fn uses_function(&self, function: Function) -> bool {
+        self.actions().any(|action| action.function == function)
+    }
+
+    pub fn uses_port(&self, port: Port) -> bool {
+        self.uses_function(Function::Input(port))
+    }
+
+    pub fn uses_command(&self, command: Command) -> bool {
+        self.actions().any(|action| action.command == Some(command))
+    }
+
+    pub fn uses_latch(&self, latch: Latch) -> bool {
+        self.uses_command(Command::Set(latch))
+    }
+
+    pub fn uses_access(&self, wanted: impl Fn(Access) -> bool) -> bool {
+        self.actions().any(|action| action.access.is_some_and(&wanted))
+    }
+
+    /// Whether the chip has byte streams, and so serial pins.
+    pub fn has_streams(&self) -> bool {
+        self.uses_port(Port::Receive) || self.uses_command(Command::Send)
+    }
+
+    /// The machine's own registers, which come first.
+    pub fn machine_registers(&self) -> impl Iterator<Item = &Register> {
+        self.registers.iter().filter(|register| register.role == Role::Machine)
+    }
+
+    /// The width of registers and memory: the mark is left out unless something tests it.
+    pub fn word_bits(&self) -> u32 {
+        if self.encoding.tests_pattern(TagPattern::MARKED) { 32 } else { 31 }
+    }
+
+    pub fn microaddress_bits(&self) -> u32 {
+        bits_for(self.words.len()).max(1)
+    }
+
+    /// The width of memory addresses, the stack pointer and the allocator's pointers.
+    pub fn address_bits(&self) -> u32 {
+        bits_for(self.memory.cells as usize).max(1)
+    }
+
+    pub fn microcode_bits(&self) -> u64 {
+        self.words.len() as u64 * u64::from(self.encoding.width())
+    }
+
+    pub fn image_bits(&self) -> u64 {
+        self.image.cells.len() as u64 * 2 * u64::from(self.word_bits())
+    }
+
+    pub fn tag_name(&self, tag: Tag) -> String {
+        let tag = if TagSet::FIXNUM.contains(tag) { Tag::FIXNUM } else { tag };
+        self.tag_names.get(&tag).cloned().unwrap_or_else(|| format!("tag-{:02x}", tag.0))
+    }
+}

@@ -1,0 +1,123 @@
+//! The control word of one machine. Each field numbers only the values that the machine uses.
+
+use crate::{Action, Condition, Microword, Next, RegisterId, Source, Stop, TagPattern};
+
+/// How many bits tell `count` things apart.
+pub fn bits_for(count: usize) -> u32 {
+    count.next_power_of_two().trailing_zeros()
+}
+
+/// A [`Next`] without its address.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub enum Sequencing {
+    Jump,
+    Branch { condition: Condition, when: bool },
+    Call,
+    CallA,
+    Return,
+    JumpToA,
+    Dispatch { table: u16 },
+    Halt(Stop),
+}
+
+impl From<Next> for Sequencing {
+    fn from(next: Next) -> Self {
+        match next {
+            Next::Jump(_) => Sequencing::Jump,
+            Next::Branch { condition, when, .. } => Sequencing::Branch { condition, when },
+            Next::Call(_) => Sequencing::Call,
+            Next::CallA => Sequencing::CallA,
+            Next::Return => Sequencing::Return,
+            Next::JumpToA { .. } => Sequencing::JumpToA,
+            Next::Dispatch { table, .. } => Sequencing::Dispatch { table },
+            Next::Halt(stop) => Sequencing::Halt(stop),
+        }
+    }
+}
+
+/// The fields of a control word, from its most significant end.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Field {
+    A,
+    B,
+    Copy,
+    Result,
+    Action,
+    Sequencing,
+    Instructions,
+    Target,
+}
+
+impl Field {
+    pub const ALL: [Field; 8] = [
+        Field::A,
+        Field::B,
+        Field::Copy,
+        Field::Result,
+        Field::Action,
+        Field::Sequencing,
+        Field::Instructions,
+        Field::Target,
+    ];
+}
+
+/// The meaning of each code of each field: a code is an index into one of these lists.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Encoding {
+    pub a: Vec<Source>,
+    /// `None` is a code that no word uses.
+    pub b: Vec<Option<Source>>,
+    pub copies: Vec<Option<RegisterId>>,
+    pub results: Vec<Option<RegisterId>>,
+    pub actions: Vec<Action>,
+    pub sequencings: Vec<Sequencing>,
+    pub instruction_bits: u32,
+    pub target_bits: u32,
+}
+
+impl Encoding {
+    pub fn field_bits(&self, field: Field) -> u32 {
+        match field {
+            Field::A => bits_for(self.a.len()),
+            Field::B => bits_for(self.b.len()),
+            Field::Copy => bits_for(self.copies.len()),
+            Field::Result => bits_for(self.results.len()),
+            Field::Action => bits_for(self.actions.len()),
+            Field::Sequencing => bits_for(self.sequencings.len()),
+            Field::Instructions => self.instruction_bits,
+            Field::Target => self.target_bits,
+        }
+    }
+
+    pub fn width(&self) -> u32 {
+        Field::ALL.iter().map(|&field| self.field_bits(field)).sum()
+    }
+
+    /// The code that `word` has in `field`, or `None` if any will do.
+    pub fn code(&self, word: &Microword, field: Field) -> Option<u32> {
+        fn index<T: PartialEq>(list: &[T], value: T) -> Option<u32> {
+            list.iter().position(|known| *known == value).map(|index| index as u32)
+        }
+        match field {
+            Field::A => index(&self.a, word.a?),
+            Field::B => index(&self.b, Some(word.b?)),
+            Field::Copy => index(&self.copies, word.copy),
+            Field::Result => index(&self.results, word.result),
+            Field::Action => index(&self.actions, word.action),
+            Field::Sequencing => index(&self.sequencings, word.next.into()),
+            Field::Instructions => Some(word.instructions),
+            Field::Target => word.next.target(),
+        }
+    }
+
+    pub fn conditions(&self) -> impl Iterator<Item = Condition> {
+        self.sequencings.iter().filter_map(|sequencing| match sequencing {
+            Sequencing::Branch { condition, .. } => Some(*condition),
+            _ => None,
+        })
+    }
+
+    pub(crate) fn tests_pattern(&self, pattern: TagPattern) -> bool {
+        self.conditions().any(|condition| condition == Condition::Tag(pattern))
+    }
+}
