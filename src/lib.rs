@@ -1,1 +1,50 @@
-//! A generator for a Scheme chip.
+//! A generator for a Scheme chip: the explicit-control evaluator of SICP 5.4, as Verilog and as a cycle-accurate
+//! model.
+//!
+//! Describe a [`Chip`], then simulate it or write its Verilog:
+//!
+//! ```
+//! let mut chip = eceval::Chip::builder().heap(2000).build()?.simulate()?;
+//! chip.run("(define (factorial n) (if (= n 1) 1 (* (factorial (- n 1)) n)))")?;
+//! let record = &chip.run("(factorial 5)")?[0];
+//! assert_eq!(record.value.as_deref(), Some("120"));
+//! assert_eq!((record.counters.pushes, record.counters.max_depth), (144, 28));
+//! # Ok::<(), eceval::Error>(())
+//! ```
+//!
+//! Or go a cycle at a time and look inside:
+//!
+//! ```
+//! let mut chip = eceval::Chip::builder().build()?.simulate()?;
+//! chip.submit("(cons 1 2)");
+//! while chip.label() != "primitive-apply" {
+//!     chip.step()?;
+//! }
+//! let arguments = chip.register("argl").unwrap();
+//! assert_eq!(chip.show(arguments), "(1 2)");
+//! assert_eq!(chip.cell(arguments.address().unwrap()).0.integer(), Some(1));
+//! assert_eq!(chip.counters().pushes, 8);
+//! # Ok::<(), eceval::Error>(())
+//! ```
+#![warn(missing_docs)]
+
+mod chip;
+mod cli;
+mod error;
+mod options;
+mod record;
+mod session;
+mod simulation;
+mod text_file;
+mod word;
+
+pub use chip::{Chip, ChipBuilder};
+pub use error::{Error, ErrorKind};
+pub use options::{Control, Engine, Language};
+pub use record::{Counters, Record};
+pub use simulation::Simulation;
+pub use word::Word;
+
+/// The `eceval` program. Not part of the library's interface.
+#[doc(hidden)]
+pub use cli::main as run_program;

@@ -65,7 +65,7 @@ pub enum Role {
     Temporary,
 }
 
-/// An event that takes the place of the next word, most urgent first. None is taken while collecting.
+/// An event that takes the place of the next word, most urgent first. None is taken while [`Latch::Shield`] is set.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub enum Trap {
     StackOverflow,
@@ -208,6 +208,19 @@ impl Design {
     /// The width of memory addresses, the stack pointer and the allocator's pointers.
     pub fn address_bits(&self) -> u32 {
         bits_for(self.memory.cells as usize).max(1)
+    }
+
+    pub fn address_mask(&self) -> u32 {
+        (1 << self.address_bits()) - 1
+    }
+
+    /// The stack lies below the image, so its pointer can be narrower than an address.
+    pub fn stack_mask(&self) -> u32 {
+        (self.image.start + 1).next_power_of_two() - 1
+    }
+
+    pub fn cycles_per_millisecond(&self) -> u32 {
+        (self.clock_hz / 1000).max(1)
     }
 
     pub fn microcode_bits(&self) -> u64 {

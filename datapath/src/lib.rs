@@ -11,9 +11,7 @@ pub mod text;
 pub mod units;
 mod word;
 
-pub use design::{
-    Boot, Control, Design, DispatchTable, Image, Kind, Memory, Notes, Register, Role, Site, Step, Trap,
-};
+pub use design::{Boot, Control, Design, DispatchTable, Image, Kind, Memory, Notes, Register, Role, Site, Step, Trap};
 pub use encoding::{Encoding, Field, Sequencing, bits_for};
 pub use micro::{Access, Action, Address, Bus, Condition, Function, Microword, Next, RegisterId, Source, Stop};
 pub use notation::{Notation, character_literal, string_literal, symbol_literal};

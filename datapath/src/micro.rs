@@ -132,7 +132,11 @@ pub enum Stop {
 pub enum Next {
     Jump(Address),
     /// To `target` if the condition comes out as `when`, and else to the following word.
-    Branch { condition: Condition, when: bool, target: Address },
+    Branch {
+        condition: Condition,
+        when: bool,
+        target: Address,
+    },
     /// Returns to the following word.
     Call(Address),
     /// Calls the address on bus A.
@@ -140,9 +144,14 @@ pub enum Next {
     Return,
     /// To the label on bus A, or to `otherwise` if it is no label. Also clears the temporaries, so that dead
     /// pointers in them keep nothing from the collector.
-    JumpToA { otherwise: Address },
+    JumpToA {
+        otherwise: Address,
+    },
     /// By the tag on bus A, through one of the design's tables.
-    Dispatch { table: u16, otherwise: Address },
+    Dispatch {
+        table: u16,
+        otherwise: Address,
+    },
     Halt(Stop),
 }
 

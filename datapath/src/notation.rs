@@ -27,7 +27,7 @@ impl<'a> Notation<'a> {
 
     /// Cuts the text short, with an ellipsis, after about this many bytes.
     pub fn limited(self, limit: usize) -> Self {
-        Self { limit, ..self }
+        Self { limit: limit.min(self.limit), ..self }
     }
 
     /// Like [`Notation::write`], but a string stands bare.

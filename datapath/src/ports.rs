@@ -62,8 +62,8 @@ named! {
     Latch {
         /// See [`Phase`].
         Phase = "phase",
-        /// Set while the collector runs; masks every trap.
-        Collecting = "collecting",
+        /// Masks every trap unless it is zero: 1 while the collector runs, 2 for writes that belong together.
+        Shield = "shield",
         /// Set while the bytes sent are a prompt, a heading or an echo.
         Decoration = "decoration",
         Leds = "leds",
@@ -76,7 +76,8 @@ named! {
 impl Latch {
     pub fn bits(self) -> u32 {
         match self {
-            Latch::Collecting | Latch::Decoration => 1,
+            Latch::Decoration => 1,
+            Latch::Shield => 2,
             Latch::Phase | Latch::Flash => 3,
             Latch::Leds | Latch::Gpio => 8,
         }
@@ -98,6 +99,8 @@ named! {
         Acknowledging = "acknowledging",
         /// Printing an error message.
         Failing = "failing",
+        /// Printing the stack statistics.
+        Reporting = "reporting",
     }
 }
 

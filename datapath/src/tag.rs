@@ -28,15 +28,16 @@ tags! {
     UNASSIGNED = 0x14, "unassigned";
     /// The value cell of a symbol that has no definition.
     UNBOUND = 0x15, "unbound";
-    EOF = 0x16, "eof";
-    CHAR = 0x17, "char";
-    /// A microcode address.
-    LABEL = 0x18, "label";
     /// The value of a derived form's keyword: the address of its transformer.
-    SYNTAX = 0x19, "syntax";
-    GLOBAL_ENVIRONMENT = 0x1a, "global-environment";
+    SYNTAX = 0x16, "syntax";
     /// Left in a moved cell, with the new address.
-    BROKEN_HEART = 0x1b, "broken-heart";
+    BROKEN_HEART = 0x17, "broken-heart";
+    /// Just below the characters, so that it compares as less than any.
+    EOF = 0x18, "eof";
+    CHAR = 0x19, "char";
+    /// A microcode address.
+    LABEL = 0x1a, "label";
+    GLOBAL_ENVIRONMENT = 0x1b, "global-environment";
     /// Points to (global value . name).
     SYMBOL = 0x40, "symbol";
     /// A symbol that names a derived form unless it is rebound.
@@ -70,8 +71,8 @@ impl Tag {
 
     /// Whether exactly one word has this tag, so that testing the tag tests identity.
     pub fn has_one_value(self) -> bool {
-        (Tag::NULL.0..=Tag::EOF.0).contains(&self.0)
-            || self == Tag::GLOBAL_ENVIRONMENT
+        (Tag::NULL.0..=Tag::UNBOUND.0).contains(&self.0)
+            || matches!(self, Tag::EOF | Tag::GLOBAL_ENVIRONMENT)
             || Tag::OWN_SYMBOLS.contains(&self.0)
     }
 }
@@ -98,7 +99,7 @@ impl TagPattern {
         (Self::MARKED, "marked"),
         (Self::exactly(Tag::SYMBOL), "plain-symbol"),
         (Self { want: Tag::FALSE.0, care: 0x7e }, "boolean"),
-        (Self { want: Tag::UNASSIGNED.0, care: 0x7e }, "missing"),
+        (Self { want: Tag::UNASSIGNED.0, care: 0x7c }, "missing"),
         (Self { want: Tag::BIGNUM.0, care: 0x7c }, "boxed-number"),
         (Self { want: Tag::UNARY_PRIMITIVE.0, care: 0x7c }, "procedure"),
         (Self { want: Tag::STRING.0, care: 0x7e }, "block"),
@@ -159,7 +160,8 @@ impl TagSet {
         let mut rest = self;
         while !rest.is_empty() {
             let want = rest.0.trailing_zeros() as u8;
-            let runs = (0..=want.trailing_zeros().min(7)).rev().map(|free| TagPattern { want, care: 0x7f << free & 0x7f });
+            let runs =
+                (0..=want.trailing_zeros().min(7)).rev().map(|free| TagPattern { want, care: 0x7f << free & 0x7f });
             let widest = runs.filter_map(|run| Some((run, run.tags()?))).find(|(_, tags)| tags.is_within(rest));
             let Some((run, tags)) = widest else { break };
             patterns.push(run);

@@ -1,1 +1,82 @@
-//! Internal to eceval: the evaluators and their run-time library.
+//! Internal to eceval: the built-in machines, their run-time library, and the way from both to a [`Design`].
+
+mod controllers;
+mod memory_map;
+mod runtime;
+
+pub use controllers::{BUILT_IN, BuiltIn, built_in};
+pub use memory_map::{Heap, Sizes};
+
+use eceval_controller_synth::{Diagnostics, Machine, Microprogram, Options, Passes, synthesize};
+use eceval_datapath::{Boot, Command, Control, Design, Function, Port};
+
+/// The level of the language that programs and operations are written in.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Language {
+    Core,
+    Full,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Collector {
+    Copying,
+    MarkSweep,
+}
+
+/// Everything about a chip but its controller.
+#[derive(Clone, Debug)]
+pub struct Config {
+    pub language: Language,
+    pub collector: Collector,
+    pub sizes: Sizes,
+    pub boot: Boot,
+    /// By default, logic for a small microprogram and a ROM for a large one.
+    pub control: Option<Control>,
+    pub clock_hz: u32,
+    pub stats: bool,
+    pub gc_stress: bool,
+    pub passes: Passes,
+}
+
+#[derive(Debug, thiserror::Error)]
+pub enum Error {
+    #[error("{0}")]
+    Machine(#[from] Diagnostics),
+    #[error("{0}")]
+    Memory(#[from] memory_map::DoesNotFit),
+}
+
+/// Microprograms up to this size take less logic as a state machine than a block RAM is worth.
+const LARGEST_HARD_WIRED: usize = 128;
+
+pub fn build(machine: &Machine, config: &Config) -> Result<Design, Error> {
+    let microprogram = compile(machine, config)?;
+    let control = config.control.unwrap_or(if microprogram.words() <= LARGEST_HARD_WIRED {
+        Control::Logic
+    } else {
+        Control::Rom
+    });
+    let placement = memory_map::place(&microprogram, config, control)?;
+    Ok(microprogram.link(placement).map_err(Diagnostics::from)?)
+}
+
+/// How errors are reported depends on whether the machine has a console, which only compiling it shows.
+fn compile(machine: &Machine, config: &Config) -> Result<Microprogram, Diagnostics> {
+    let options = Options {
+        passes: config.passes,
+        full_language: config.language == Language::Full,
+        entry_labels: machine.evaluator.iter().map(|_| runtime::ERROR_LABEL.to_owned()).collect(),
+    };
+    let is_evaluator = machine.evaluator.is_some();
+    let mut console = runtime::Console { reads: is_evaluator, prints: is_evaluator };
+    loop {
+        let microprogram = synthesize(machine, &runtime::library(machine, config, console)?, &options)?;
+        let reads =
+            console.reads || microprogram.any_action(|action| action.function == Function::Input(Port::Receive));
+        let prints = console.prints || microprogram.any_action(|action| action.command == Some(Command::Send));
+        if console == (runtime::Console { reads, prints }) {
+            return Ok(microprogram);
+        }
+        console = runtime::Console { reads, prints };
+    }
+}

@@ -1,1 +1,14 @@
-//! Internal to eceval: the cycle-accurate model and the Verilator engines.
+//! Internal to eceval: the cycle-accurate model, the Verilator engines, lockstep, and the host's end of the pins.
+
+mod engine;
+mod flash;
+mod host;
+mod lockstep;
+mod model;
+pub mod verilator;
+
+pub use engine::{Counters, Engine, Error, Inputs, MemoryWrite, Pins, State};
+pub use host::{Event, Host};
+pub use lockstep::{Disagreement, Lockstep};
+pub use model::Model;
+pub use verilator::Verilated;

@@ -1,0 +1,86 @@
+//! What makes a machine unfit to build: found before anything is compiled, and all in one run.
+
+use rustc_hash::FxHashSet;
+
+use crate::machine::{Call, Kind, Machine, Name, Operand};
+use crate::operations::Library;
+use crate::source::{Diagnostic, Diagnostics};
+
+/// Registers are multiplexer inputs; no FPGA would hold more.
+const MOST_REGISTERS: usize = 1000;
+
+pub(crate) fn errors(machine: &Machine, library: &Library) -> Result<(), Diagnostics> {
+    let mut errors = Vec::new();
+    labels(machine, &mut errors);
+    registers(machine, &mut errors);
+    for instruction in machine.instructions() {
+        errors.extend(instruction.call().and_then(|call| operation(call, library).err()));
+        if let Kind::Goto(Operand::Constant(_)) = instruction.kind {
+            errors.push(Diagnostic::error(&instruction.span, "`goto` takes a label or a register"));
+        }
+    }
+    Diagnostics::gate(errors)
+}
+
+fn labels(machine: &Machine, errors: &mut Vec<Diagnostic>) {
+    let mut defined = FxHashSet::default();
+    for label in machine.blocks.iter().filter_map(|block| block.label.as_ref()) {
+        if !defined.insert(&*label.text) {
+            errors.push(Diagnostic::error(&label.span, format!("the label `{label}` is defined twice")));
+        }
+    }
+    for label in machine.instructions().flat_map(|item| item.target().into_iter().chain(item.labels_taken())) {
+        if !defined.contains(&*label.text) {
+            let error = Diagnostic::error(&label.span, format!("undefined label `{label}`"));
+            errors.push(error.suggesting(&label.text, defined.iter().copied()));
+        }
+    }
+}
+
+fn registers(machine: &Machine, errors: &mut Vec<Diagnostic>) {
+    let unknown = |name: &Name, known: &FxHashSet<&str>, complaint: &str| {
+        let error = || Diagnostic::error(&name.span, format!("the register `{name}` {complaint}"));
+        (!known.contains(&*name.text)).then(|| error().suggesting(&name.text, known.iter().copied()))
+    };
+    if let Some(listed) = &machine.registers {
+        let listed = listed.iter().map(|name| &*name.text).collect();
+        let used = machine.instructions().flat_map(|item| item.writes().into_iter().chain(item.reads()));
+        errors.extend(used.filter_map(|name| unknown(name, &listed, "is not in the register list")));
+    }
+    let names = machine.register_names();
+    let all = names.iter().map(|name| &**name).collect();
+    for (name, _) in &machine.first_values {
+        errors.extend(unknown(name, &all, "is given a first value, but the machine has no such register"));
+        if machine.evaluator.is_some() {
+            errors
+                .push(Diagnostic::error(&name.span, format!("`{name}` cannot be given a first value in an evaluator")));
+        }
+    }
+    if names.len() > MOST_REGISTERS {
+        let message = format!("the machine has {} registers; the most is {MOST_REGISTERS}", names.len());
+        errors.push(Diagnostic::error(&Default::default(), message));
+    }
+}
+
+fn operation(call: &Call, library: &Library) -> Result<(), Diagnostic> {
+    let Name { text: name, span } = &call.operation;
+    let Some(target) = library.operation(name) else {
+        return Err(match library.renaming(name) {
+            Some(value) => unknown_name(library, &value.to_string(), &value.span, "name"),
+            None => unknown_name(library, name, span, "operation"),
+        });
+    };
+    let arity = library.arity(target).ok_or_else(|| {
+        Diagnostic::error(span, format!("the operation `{name}` is not a `lambda` or the name of a procedure"))
+            .with_help("hardware cannot compute which procedure to run")
+    })?;
+    arity.check(name, call.operands.len(), span)
+}
+
+pub(crate) fn unknown_name(library: &Library, name: &str, span: &crate::source::Span, what: &str) -> Diagnostic {
+    if library.is_interpreted(name) {
+        return Diagnostic::error(span, format!("`{name}` takes a procedure as a value, which hardware cannot do"))
+            .with_help("write the loop as a helper procedure of its own");
+    }
+    Diagnostic::error(span, format!("unknown {what} `{name}`")).suggesting(name, library.user_names())
+}

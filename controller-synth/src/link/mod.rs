@@ -1,0 +1,232 @@
+//! Linking: once the memory map is chosen, constants become words and the schedule becomes a [`Design`].
+
+mod encode;
+mod image;
+
+use std::collections::BTreeMap;
+
+use eceval_datapath::{
+    Access, Action, Address, Boot, Cell, Control, Design, DispatchTable, Function, Image, Kind, Memory, Microword,
+    Next, Notes, Register, RegisterId, Role, Source, Step, Stop, Tag, Word,
+};
+
+use crate::Machine;
+use crate::ir::{CONTROLLER, Constant, Program, Value, Var};
+use crate::passes::Allocation;
+use crate::schedule::{Draft, Flow, Schedule};
+use crate::source::{Diagnostic, Span};
+pub use image::ImageLayout;
+
+/// A scheduled machine that still lacks a memory map.
+pub struct Microprogram {
+    name: String,
+    is_evaluator: bool,
+    program: Program,
+    allocation: Allocation,
+    schedule: Schedule,
+    image: image::Plan,
+}
+
+/// Where things go, and in what kind of hardware.
+pub struct Placement {
+    pub memory: Memory,
+    pub image_start: u32,
+    pub boot: Boot,
+    /// With [`Boot::Preload`], cells to add to the image: a copy of those that change, for reset to restore.
+    pub restore_cells: u32,
+    /// The value of each `(%layout 'name)`.
+    pub values: BTreeMap<&'static str, u32>,
+    pub control: Control,
+    pub clock_hz: u32,
+}
+
+impl Microprogram {
+    pub(crate) fn new(machine: &Machine, program: Program, allocation: Allocation, schedule: Schedule) -> Self {
+        let image = image::Plan::new(&program.statics, &schedule);
+        Self {
+            name: machine.name.clone(),
+            is_evaluator: machine.evaluator.is_some(),
+            program,
+            allocation,
+            schedule,
+            image,
+        }
+    }
+
+    pub fn image_layout(&self) -> ImageLayout {
+        self.image.layout
+    }
+
+    pub fn words(&self) -> usize {
+        self.schedule.words.len()
+    }
+
+    pub fn any_action(&self, wanted: impl Fn(Action) -> bool) -> bool {
+        self.schedule.words.iter().any(|word| wanted(action(word)))
+    }
+
+    pub fn uses_access(&self, wanted: impl Fn(Access) -> bool) -> bool {
+        self.any_action(|action| action.access.is_some_and(&wanted))
+    }
+
+    /// Stack slots that the collector needs to put the registers in.
+    pub fn register_slots(&self) -> u32 {
+        (self.program.registers.len() as u32 + self.allocation.temporaries).div_ceil(2)
+    }
+
+    pub fn link(&self, placement: Placement) -> Result<Design, Diagnostic> {
+        let layout = self.program.statics.layout_names.iter().map(|name| {
+            let missing = || Diagnostic::error(&Span::default(), format!("the memory map has no `{name}`"));
+            placement.values.get(&**name).map(|&value| Word(value)).ok_or_else(missing)
+        });
+        let linker =
+            Linker { whole: self, image_start: placement.image_start, layout: layout.collect::<Result<_, _>>()? };
+
+        let mut tables = Vec::new();
+        let drafts = (0..).zip(&self.schedule.words);
+        let (mut words, mut notes): (Vec<_>, Vec<_>) =
+            drafts.map(|(address, draft)| (linker.word(address, draft, &mut tables), linker.notes(draft))).unzip();
+        for (&routine, &word) in self.schedule.entries.iter().filter(|&(&routine, _)| routine != CONTROLLER) {
+            notes[word].is_entry |= self.schedule.words[word].routine == routine;
+        }
+        let mut reset = self.schedule.reset as Address;
+        let mut kind = Kind::Evaluator;
+        if !self.is_evaluator {
+            let first_values = self.program.first_values.iter().map(|&value| linker.constant(value)).collect();
+            kind = Kind::Halting { start: std::mem::replace(&mut reset, words.len() as Address), first_values };
+            let next = Next::Halt(Stop::Idle);
+            words.push(Microword {
+                a: None,
+                b: None,
+                copy: None,
+                result: None,
+                action: Action::default(),
+                next,
+                instructions: 0,
+            });
+            notes.push(Notes { routine: "idle".into(), is_entry: true, ..Notes::default() });
+        }
+        let mut cells: Vec<Cell> = self.image.cells(&self.program.statics, |constant| linker.constant(constant));
+        cells.extend_from_within(..placement.restore_cells as usize);
+        let temporaries =
+            (0..self.allocation.temporaries).map(|index| Register { name: format!("t{index}"), role: Role::Temporary });
+        let labels = self.schedule.labels.iter().skip(1).zip(&self.program.entry_labels);
+        Ok(Design {
+            name: self.name.clone(),
+            kind,
+            control: placement.control,
+            clock_hz: placement.clock_hz,
+            registers: self.program.registers.iter().cloned().chain(temporaries).collect(),
+            encoding: encode::encode(&words),
+            words,
+            notes,
+            tables,
+            reset,
+            traps: self.schedule.traps.iter().map(|(&trap, &word)| (trap, word as Address)).collect(),
+            call_depth: self.allocation.call_depth,
+            memory: placement.memory,
+            image: Image { start: placement.image_start, cells, boot: placement.boot },
+            sites: self.program.sites.clone(),
+            labels: labels.map(|(&word, name)| (word as Address, name.to_string())).collect(),
+            tag_names: self.program.tag_names.clone(),
+        })
+    }
+}
+
+fn action(draft: &Draft) -> Action {
+    Action {
+        function: draft.slots.function.unwrap_or(Function::PassB),
+        access: draft.slots.access,
+        command: draft.slots.command,
+    }
+}
+
+struct Linker<'a> {
+    whole: &'a Microprogram,
+    image_start: u32,
+    layout: Vec<Word>,
+}
+
+impl Linker<'_> {
+    fn constant(&self, constant: Constant) -> Word {
+        let Microprogram { schedule, image, .. } = self.whole;
+        match constant {
+            Constant::Word(word) => word,
+            Constant::Cell(tag, cell) => Word::new(tag, self.image_start + image.offset(cell)),
+            Constant::Label(entry) => Word::new(Tag::LABEL, schedule.labels[entry] as u32),
+            Constant::Entry(tag, routine) => {
+                Word::new(tag, schedule.entries.get(&routine).map_or(0, |&word| word as u32))
+            }
+            Constant::Layout(index) => self.layout[index],
+        }
+    }
+
+    fn register(&self, var: Var) -> Option<RegisterId> {
+        match var {
+            Var::Register(index) => Some(RegisterId(index)),
+            Var::Local(index) => Some(RegisterId((self.whole.program.registers.len() + index as usize) as u16)),
+            Var::Car | Var::Cdr => None,
+        }
+    }
+
+    fn source(&self, value: Value) -> Source {
+        match value {
+            Value::Constant(constant) => Source::Constant(self.constant(constant)),
+            Value::Var(Var::Car) => Source::Car,
+            Value::Var(var) => self.register(var).map_or(Source::Cdr, Source::Register),
+        }
+    }
+
+    fn sites<'d>(&self, draft: &'d Draft) -> impl Iterator<Item = &eceval_datapath::Site> {
+        draft.steps.iter().filter_map(|step| {
+            if let Step::Site(site) = step { self.whole.program.sites.get(*site as usize) } else { None }
+        })
+    }
+
+    fn word(&self, address: Address, draft: &Draft, tables: &mut Vec<DispatchTable>) -> Microword {
+        let at = |word: usize| word as Address;
+        let next = match draft.flow {
+            Flow::Jump(target) => Next::Jump(at(target)),
+            Flow::Branch { condition, then, otherwise } => {
+                let when = at(otherwise) == address + 1;
+                Next::Branch { condition, when, target: at(if when { then } else { otherwise }) }
+            }
+            Flow::Call { target, .. } => target.map_or(Next::CallA, |target| Next::Call(at(target))),
+            Flow::Return => Next::Return,
+            Flow::JumpToA { otherwise } => Next::JumpToA { otherwise: at(otherwise) },
+            Flow::Dispatch { ref arms, otherwise } => {
+                let arms = arms.iter().filter(|&&(_, target)| target != otherwise);
+                let table = DispatchTable { arms: arms.map(|&(tags, target)| (tags, at(target))).collect() };
+                let index = tables.iter().position(|known| *known == table).unwrap_or(tables.len());
+                tables.extend((index == tables.len()).then_some(table));
+                Next::Dispatch { table: index as u16, otherwise: at(otherwise) }
+            }
+            Flow::Halt { stop, .. } => Next::Halt(stop),
+        };
+        let slots = draft.slots;
+        Microword {
+            a: slots.a.map(|value| self.source(value)),
+            b: slots.b.map(|value| self.source(value)),
+            copy: slots.copy.and_then(|var| self.register(var)),
+            result: slots.result.and_then(|var| self.register(var)),
+            action: action(draft),
+            next,
+            instructions: self.sites(draft).filter(|site| !site.is_label && !self.whole.is_evaluator).count() as u32,
+        }
+    }
+
+    fn notes(&self, draft: &Draft) -> Notes {
+        let program = &self.whole.program;
+        let in_controller = draft.routine == CONTROLLER;
+        let label = self.sites(draft).filter(|site| site.is_label).last();
+        let site = label.or(program.sites.get(draft.site as usize)).filter(|_| in_controller);
+        let fault = if let Flow::Halt { report, .. } = &draft.flow { &report[..] } else { &[] };
+        Notes {
+            routine: site.map_or_else(|| program.routines[draft.routine].name.to_string(), |site| site.block.clone()),
+            in_controller,
+            is_entry: in_controller && label.is_some(),
+            steps: draft.steps.clone(),
+            fault: fault.iter().map(|&value| self.source(value)).collect(),
+        }
+    }
+}

@@ -1,0 +1,238 @@
+//! Lowering: from a controller and the operations that it reaches to control-flow graphs.
+//!
+//! Routines are lowered on demand and simplified at once, so what a machine does not use is never compiled. The
+//! library's hooks (`start-memory`, `on-heap-exhausted` and so on) join in when the code so far needs them.
+
+mod builder;
+mod constants;
+mod controller;
+mod expression;
+mod intrinsics;
+mod procedure;
+
+use std::collections::BTreeMap;
+use std::rc::Rc;
+use std::sync::Arc;
+
+use eceval_datapath::{Register, Role, Tag, Trap, Word};
+use rustc_hash::FxHashMap;
+
+use crate::ir::{CONTROLLER, Callee, Constant, Exit, Op, Program, Routine, RoutineId, Value, Var};
+use crate::operations::{DefinitionId, HelperId, Layer, Library, Procedure, Target};
+use crate::source::{Diagnostic, Diagnostics, Span};
+use crate::statics::Statics;
+use crate::{Machine, Options, passes};
+
+/// What a routine is made from.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+enum Origin {
+    /// Built by the compiler itself.
+    Synthetic,
+    Helper(DefinitionId, HelperId),
+    /// Computes the first value of a user's variable.
+    Initializer(DefinitionId),
+}
+
+/// What the code lowered so far does, and so which hooks it needs.
+#[derive(Default)]
+struct Needs {
+    stack: bool,
+    memory: bool,
+    allocation: bool,
+    globals: bool,
+}
+
+struct Lowering<'a> {
+    library: &'a Library,
+    options: &'a Options,
+    routines: Vec<Routine>,
+    origins: Vec<Origin>,
+    routine_ids: FxHashMap<Origin, RoutineId>,
+    wanted: Vec<RoutineId>,
+    trees: FxHashMap<DefinitionId, Rc<Procedure>>,
+    statics: Statics,
+    known: constants::Known,
+    registers: Vec<Register>,
+    entry_labels: Vec<Arc<str>>,
+    initializers: BTreeMap<DefinitionId, RoutineId>,
+    needs: Needs,
+    errors: Vec<Diagnostic>,
+}
+
+pub(crate) fn program(machine: &Machine, library: &Library, options: &Options) -> Result<Program, Diagnostics> {
+    let registers = machine.register_names();
+    let mut lowering = Lowering {
+        library,
+        options,
+        routines: vec![Routine::default()],
+        origins: vec![Origin::Synthetic],
+        routine_ids: FxHashMap::default(),
+        wanted: Vec::new(),
+        trees: FxHashMap::default(),
+        statics: Statics::default(),
+        known: constants::Known::default(),
+        registers: registers.iter().map(|name| Register { name: name.to_string(), role: Role::Machine }).collect(),
+        entry_labels: Vec::new(),
+        initializers: BTreeMap::new(),
+        needs: Needs { globals: machine.evaluator.is_some(), ..Needs::default() },
+        errors: Vec::new(),
+    };
+    let mut first_values = vec![Constant::Word(Word::UNASSIGNED); registers.len()];
+    for (name, datum) in &machine.first_values {
+        let value = lowering.literal(datum, Layer::User)?;
+        lowering.need(value);
+        first_values
+            .iter_mut()
+            .zip(&registers)
+            .filter(|(_, own)| **own == name.text)
+            .for_each(|(slot, _)| *slot = value);
+    }
+    let (controller, sites) = controller::lower(&mut lowering, machine);
+    lowering.accept(CONTROLLER, controller);
+    let traps = lowering.close(machine.evaluator.is_some())?;
+    let reset = lowering.reset_routine()?;
+    Diagnostics::gate(lowering.errors)?;
+    Ok(Program {
+        routines: lowering.routines,
+        reset,
+        traps,
+        registers: lowering.registers,
+        first_values,
+        sites,
+        entry_labels: lowering.entry_labels,
+        statics: lowering.statics,
+        tag_names: library.tag_names().map(|(tag, name)| (tag, name.to_owned())).collect(),
+    })
+}
+
+impl Lowering<'_> {
+    /// The routine for `origin`, which is lowered only if it is then wanted.
+    fn routine(&mut self, origin: Origin) -> RoutineId {
+        *self.routine_ids.entry(origin).or_insert_with(|| {
+            self.routines.push(Routine::default());
+            self.origins.push(origin);
+            self.routines.len() - 1
+        })
+    }
+
+    fn definition(&self, name: &str) -> Result<DefinitionId, Diagnostic> {
+        match self.library.lookup(name, Layer::Library) {
+            Some(Target::Definition { id, .. }) => Ok(id),
+            _ => Err(Diagnostic::error(&Span::default(), format!("the run-time library lacks `{name}`"))),
+        }
+    }
+
+    fn hook(&mut self, name: &str) -> Result<RoutineId, Diagnostic> {
+        let id = self.routine(Origin::Helper(self.definition(name)?, 0));
+        self.wanted.push(id);
+        Ok(id)
+    }
+
+    /// The register of this name and role; a hidden one is made on first use.
+    fn register(&mut self, name: &str, role: Role) -> Var {
+        let known = self.registers.iter().position(|register| register.name == name && register.role == role);
+        Var::Register(known.unwrap_or_else(|| {
+            self.registers.push(Register { name: name.to_owned(), role });
+            self.registers.len() - 1
+        }) as u16)
+    }
+
+    fn need(&mut self, constant: Constant) {
+        self.statics.need(constant, |leaf| match leaf {
+            Constant::Entry(_, id) => {
+                self.routines[id].called_indirectly = true;
+                self.wanted.push(id);
+            }
+            _ => self.needs.globals |= leaf.tag() == Tag::GLOBAL_ENVIRONMENT,
+        });
+    }
+
+    /// Simplifies a routine, and notes what is left for it to need.
+    fn accept(&mut self, id: RoutineId, mut routine: Routine) {
+        passes::simplify(&mut routine, self.options.passes);
+        for value in routine.values() {
+            if let Value::Constant(constant) = value {
+                self.need(constant);
+            }
+        }
+        for op in routine.ops() {
+            match op {
+                Op::Call { callee: Callee::Direct(callee), .. } => self.wanted.push(*callee),
+                Op::Push { .. } | Op::Pop | Op::PushRegisters => self.needs.stack = true,
+                Op::Cons { .. } => (self.needs.memory, self.needs.allocation) = (true, true),
+                Op::Load { .. } | Op::WriteCar { .. } | Op::WriteCdr { .. } => self.needs.memory = true,
+                _ => {}
+            }
+        }
+        for block in &routine.blocks {
+            if let Exit::TailCall { routine: callee, .. } = block.exit {
+                self.wanted.push(callee);
+            }
+        }
+        routine.called_indirectly = self.routines[id].called_indirectly;
+        self.routines[id] = routine;
+    }
+
+    fn lower_wanted(&mut self) {
+        while let Some(id) = self.wanted.pop() {
+            if self.routines[id].blocks.is_empty() {
+                let routine = procedure::lower(self, self.origins[id]);
+                self.accept(id, routine);
+            }
+        }
+    }
+
+    /// Lowers hooks and whatever they call until nothing more is needed. Gives the handlers of the traps.
+    fn close(&mut self, is_evaluator: bool) -> Result<BTreeMap<Trap, RoutineId>, Diagnostic> {
+        let mut traps = BTreeMap::new();
+        let mut globals_bound = false;
+        loop {
+            self.lower_wanted();
+            if self.needs.globals && !std::mem::replace(&mut globals_bound, true) {
+                self.bind_globals()?;
+            }
+            // Calls keep values on the stack, but which ones do is not known until registers are allocated.
+            let calls = self.routines.iter().flat_map(Routine::ops).any(|op| matches!(op, Op::Call { .. }));
+            let handlers = [
+                (Trap::StackOverflow, "on-stack-overflow", self.needs.stack || calls),
+                (Trap::StackUnderflow, "on-stack-underflow", self.needs.stack),
+                (Trap::HeapExhausted, "on-heap-exhausted", self.needs.allocation),
+                (Trap::Interrupt, "on-interrupt", is_evaluator),
+                (Trap::Timeout, "on-timeout", is_evaluator),
+            ];
+            for (trap, name, _) in handlers.into_iter().filter(|&(_, _, needed)| needed) {
+                traps.insert(trap, self.hook(name)?);
+            }
+            self.start_hooks()?;
+            self.wanted.retain(|&id| self.routines[id].blocks.is_empty());
+            if self.wanted.is_empty() {
+                return Ok(traps);
+            }
+        }
+    }
+
+    /// What runs between reset and the controller's first instruction.
+    fn start_hooks(&mut self) -> Result<Vec<RoutineId>, Diagnostic> {
+        let mut hooks = Vec::new();
+        for (name, needed) in [("start-memory", self.needs.memory), ("start-collector", self.needs.allocation)] {
+            if needed {
+                hooks.push(self.hook(name)?);
+            }
+        }
+        hooks.extend(self.initializers.values());
+        self.wanted.extend(self.initializers.values());
+        if self.needs.memory {
+            hooks.push(self.hook("start-machine")?);
+        }
+        Ok(hooks)
+    }
+
+    fn reset_routine(&mut self) -> Result<RoutineId, Diagnostic> {
+        let call = |id| Op::Call { callee: Callee::Direct(id), arguments: Vec::new(), to: None };
+        let calls = self.start_hooks()?.into_iter().map(call).collect();
+        let mut routine = Routine { name: "reset".into(), entries: vec![0], never_returns: true, ..Routine::default() };
+        routine.add_block(calls, Exit::Resume(0), 0);
+        self.routines.push(routine);
+        Ok(self.routines.len() - 1)
+    }
+}

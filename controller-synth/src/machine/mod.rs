@@ -1,0 +1,172 @@
+//! Register machines: the book's notation as a Rust value.
+
+pub mod build;
+mod print;
+
+use std::sync::Arc;
+
+use crate::source::{Datum, Span};
+
+/// A controller with the operations and first values that came with it.
+#[derive(Clone, Debug, Default)]
+pub struct Machine {
+    pub name: String,
+    /// For an evaluator, the name of the run-time library that its operations come from.
+    pub evaluator: Option<String>,
+    /// The register list, if one was given; no other register may then be used.
+    pub registers: Option<Vec<Name>>,
+    pub blocks: Vec<Block>,
+    /// `define` forms. A later one replaces an earlier one of the same name.
+    pub definitions: Vec<Datum>,
+    /// Operations for instructions only: a name and the expression that gives it.
+    pub table: Vec<(Name, Datum)>,
+    pub first_values: Vec<(Name, Datum)>,
+}
+
+/// A label and the instructions up to the next one.
+#[derive(Clone, Debug, Default)]
+pub struct Block {
+    /// Only the first block can lack one.
+    pub label: Option<Name>,
+    pub instructions: Vec<Instruction>,
+}
+
+#[derive(Clone, Debug)]
+pub struct Name {
+    pub text: Arc<str>,
+    pub span: Span,
+}
+
+#[derive(Clone, Debug)]
+pub struct Instruction {
+    pub kind: Kind,
+    pub span: Span,
+}
+
+#[derive(Clone, Debug)]
+pub enum Kind {
+    Assign(Name, Expression),
+    Test(Call),
+    Branch(Name),
+    Goto(Operand),
+    Save(Name),
+    Restore(Name),
+    Perform(Call),
+}
+
+#[derive(Clone, Debug)]
+pub enum Expression {
+    Operand(Operand),
+    Call(Call),
+}
+
+#[derive(Clone, Debug)]
+pub struct Call {
+    pub operation: Name,
+    pub operands: Vec<Operand>,
+}
+
+#[derive(Clone, Debug)]
+pub enum Operand {
+    Register(Name),
+    Constant(Datum),
+    Label(Name),
+}
+
+impl From<&str> for Name {
+    fn from(text: &str) -> Self {
+        Self { text: text.into(), span: Span::default() }
+    }
+}
+
+impl Instruction {
+    pub fn call(&self) -> Option<&Call> {
+        match &self.kind {
+            Kind::Assign(_, Expression::Call(call)) | Kind::Test(call) | Kind::Perform(call) => Some(call),
+            _ => None,
+        }
+    }
+
+    pub fn operands(&self) -> &[Operand] {
+        match &self.kind {
+            Kind::Assign(_, Expression::Operand(operand)) | Kind::Goto(operand) => std::slice::from_ref(operand),
+            _ => self.call().map_or(&[], |call| &call.operands),
+        }
+    }
+
+    pub fn reads(&self) -> impl Iterator<Item = &Name> {
+        let saved = if let Kind::Save(register) = &self.kind { Some(register) } else { None };
+        let operands = self.operands().iter();
+        operands
+            .filter_map(|operand| if let Operand::Register(name) = operand { Some(name) } else { None })
+            .chain(saved)
+    }
+
+    pub fn writes(&self) -> Option<&Name> {
+        match &self.kind {
+            Kind::Assign(register, _) | Kind::Restore(register) => Some(register),
+            _ => None,
+        }
+    }
+
+    /// The label that this instruction may go to directly.
+    pub fn target(&self) -> Option<&Name> {
+        match &self.kind {
+            Kind::Branch(label) | Kind::Goto(Operand::Label(label)) => Some(label),
+            _ => None,
+        }
+    }
+
+    /// The labels that this instruction uses as values.
+    pub fn labels_taken(&self) -> impl Iterator<Item = &Name> {
+        let operands = if self.target().is_some() { &[] } else { self.operands() };
+        operands.iter().filter_map(|operand| if let Operand::Label(name) = operand { Some(name) } else { None })
+    }
+}
+
+impl Block {
+    pub fn label_text(&self) -> Option<&str> {
+        self.label.as_ref().map(|label| &*label.text)
+    }
+}
+
+impl Machine {
+    pub fn instructions(&self) -> impl Iterator<Item = &Instruction> {
+        self.blocks.iter().flat_map(|block| &block.instructions)
+    }
+
+    pub fn has_label(&self, label: &str) -> bool {
+        self.blocks.iter().any(|block| block.label_text() == Some(label))
+    }
+
+    /// The listed registers, then any others in order of first use.
+    pub fn register_names(&self) -> Vec<Arc<str>> {
+        let used =
+            self.instructions().flat_map(|instruction| instruction.writes().into_iter().chain(instruction.reads()));
+        let mut seen = rustc_hash::FxHashSet::default();
+        let names = self.registers.iter().flatten().chain(used).map(|name| name.text.clone());
+        names.filter(|name| seen.insert(name.clone())).collect()
+    }
+
+    /// Replaces the blocks that `blocks` name. A new block goes after the one before it in `blocks`, or at the end.
+    pub fn patch(&mut self, blocks: impl IntoIterator<Item = Block>) {
+        let mut next = self.blocks.len();
+        for block in blocks {
+            match self.blocks.iter().position(|old| old.label_text() == block.label_text()) {
+                Some(index) => {
+                    self.blocks[index] = block;
+                    next = index + 1;
+                }
+                None => {
+                    self.blocks.insert(next, block);
+                    next += 1;
+                }
+            }
+        }
+    }
+
+    /// Takes out blocks that a patch has left with no use.
+    pub fn remove(&mut self, labels: &[&str]) {
+        self.blocks.retain(|block| !block.label_text().is_some_and(|label| labels.contains(&label)));
+    }
+}

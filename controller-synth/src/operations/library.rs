@@ -1,0 +1,323 @@
+//! The definitions that operations are looked up in: the run-time library, and above it a machine's own.
+//!
+//! Besides `define`, the library has these forms:
+//!
+//! | Form | Meaning |
+//! |---|---|
+//! | `(define-inline (f x) ...)` | Expanded at each call |
+//! | `(define-hot (f x) ...)` | A micro-subroutine scheduled for speed |
+//! | `(define-failure (f x) ...)` | Never returns, so a call is a jump |
+//! | `(define-variable x value)` | Lives in a cell of the image; `set!` changes it |
+//! | `(define-register x)` | Lives in a hidden register |
+//! | `(define-fold f combine unit least)` | `f` takes `least` or more operands; a unit of `#f` is the operand itself |
+//! | `(define-chain f compare)` | `f` compares neighbouring operands |
+//! | `(define-tags kind name ...)` | New tags, of kind `immediate`, `pointer` or `symbol` |
+//! | `(define-keywords name ...)` | Symbols that have the tag `keyword` |
+//! | `(define-global symbol value)` | The symbol's first value in the global environment |
+//! | `(export name ...)` | Lets machines and their operations use the names |
+//! | `(export-primitive name ...)` | Also sets the register `who` to the name at each such use |
+
+use std::collections::BTreeMap;
+use std::fmt;
+use std::sync::Arc;
+
+use eceval_datapath::Tag;
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use crate::Machine;
+use crate::source::{Datum, Diagnostic, Diagnostics, Span};
+
+pub(crate) type DefinitionId = usize;
+
+/// Whose code this is. The library never sees a user's names, so redefining one breaks nothing in it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Layer {
+    Library,
+    User,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Definition {
+    pub(crate) name: Arc<str>,
+    pub(crate) span: Span,
+    pub(crate) layer: Layer,
+    pub(crate) body: Body,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) enum Body {
+    Procedure {
+        parameters: Datum,
+        forms: Vec<Datum>,
+        inline: bool,
+        hot: bool,
+        never_returns: bool,
+    },
+    /// A constant, or another name for a procedure.
+    Value(Datum),
+    Variable(Datum),
+    Register,
+    Fold {
+        combine: Arc<str>,
+        unit: Datum,
+        least: usize,
+    },
+    Chain {
+        compare: Arc<str>,
+    },
+}
+
+/// What a name stands for, with other names for it seen through.
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum Target<'a> {
+    Definition {
+        id: DefinitionId,
+        /// The name to blame for a wrong operand, when a user's code calls a primitive.
+        blame: Option<&'a str>,
+    },
+    Intrinsic(&'a str),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Arity {
+    pub(crate) least: usize,
+    pub(crate) more: bool,
+}
+
+impl Arity {
+    pub(crate) fn check(self, name: &str, given: usize, span: &Span) -> Result<(), Diagnostic> {
+        if given == self.least || self.more && given > self.least {
+            return Ok(());
+        }
+        Err(Diagnostic::error(span, format!("`{name}` takes {self}, but is given {given}")))
+    }
+}
+
+impl fmt::Display for Arity {
+    fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
+        let plural = if self.least == 1 { "" } else { "s" };
+        write!(out, "{}{} operand{plural}", if self.more { "at least " } else { "" }, self.least)
+    }
+}
+
+#[derive(Clone, Debug, Default)]
+pub struct Library {
+    definitions: Vec<Definition>,
+    own: FxHashMap<Arc<str>, DefinitionId>,
+    user: FxHashMap<Arc<str>, DefinitionId>,
+    table: FxHashMap<Arc<str>, DefinitionId>,
+    /// Whether each exported name is a primitive.
+    exports: FxHashMap<Arc<str>, bool>,
+    tags: Vec<(Arc<str>, Tag)>,
+    symbol_tags: FxHashMap<Arc<str>, Tag>,
+    pub(crate) globals: BTreeMap<Arc<str>, Datum>,
+}
+
+fn malformed(form: &Datum) -> Diagnostic {
+    Diagnostic::error(&form.span, format!("malformed definition: {}", form.brief()))
+}
+
+impl Library {
+    /// Adds a top-level form of the run-time library. A later definition replaces an earlier one.
+    pub fn add(&mut self, form: &Datum) -> Result<(), Diagnostic> {
+        let name = |datum: &Datum| datum.as_symbol().map(Arc::<str>::from).ok_or_else(|| malformed(form));
+        let (defined, body) = match form.as_form().ok_or_else(|| malformed(form))? {
+            ("define" | "define-inline" | "define-hot" | "define-failure", _) => definition(form)?,
+            ("define-variable", [variable, value]) => (name(variable)?, Body::Variable(value.clone())),
+            ("define-register", [register]) => (name(register)?, Body::Register),
+            ("define-chain", [chain, compare]) => (name(chain)?, Body::Chain { compare: name(compare)? }),
+            ("define-fold", [fold, combine, unit, least]) => {
+                let least = least.to_string().parse().map_err(|_| malformed(form))?;
+                (name(fold)?, Body::Fold { combine: name(combine)?, unit: unit.clone(), least })
+            }
+            ("define-global", [symbol, value]) => {
+                self.globals.insert(name(symbol)?, value.clone());
+                return Ok(());
+            }
+            ("define-tags", [kind, names @ ..]) => {
+                return names.iter().try_for_each(|tag| self.add_tag(&name(kind)?, name(tag)?, form));
+            }
+            (head @ ("define-keywords" | "export" | "export-primitive"), names) => {
+                for named in names {
+                    match head {
+                        "define-keywords" => drop(self.symbol_tags.insert(name(named)?, Tag::KEYWORD)),
+                        _ => drop(self.exports.insert(name(named)?, head == "export-primitive")),
+                    }
+                }
+                return Ok(());
+            }
+            _ => return Err(malformed(form)),
+        };
+        let id = self.push(defined.clone(), &form.span, Layer::Library, body);
+        self.own.insert(defined, id);
+        Ok(())
+    }
+
+    fn add_tag(&mut self, kind: &str, name: Arc<str>, form: &Datum) -> Result<(), Diagnostic> {
+        let codes = match kind {
+            "immediate" => Tag::OWN_IMMEDIATES,
+            "symbol" => Tag::OWN_SYMBOLS,
+            _ => Tag::OWN_POINTERS,
+        };
+        let free = codes.map(Tag).find(|tag| self.tags.iter().all(|(_, taken)| taken != tag));
+        let tag = free.ok_or_else(|| Diagnostic::error(&form.span, format!("no {kind} tag is left for `{name}`")))?;
+        if kind == "symbol" {
+            self.symbol_tags.insert(name.clone(), tag);
+        }
+        self.tags.push((name, tag));
+        Ok(())
+    }
+
+    fn push(&mut self, name: Arc<str>, span: &Span, layer: Layer, body: Body) -> DefinitionId {
+        self.definitions.push(Definition { name, span: span.clone(), layer, body });
+        self.definitions.len() - 1
+    }
+
+    /// This library under a machine's own definitions and table.
+    pub(crate) fn with_machine(&self, machine: &Machine) -> Result<Library, Diagnostics> {
+        let mut library = self.clone();
+        let mut assigned = FxHashSet::default();
+        for form in machine.definitions.iter().chain(machine.table.iter().map(|(_, value)| value)) {
+            form.any(&mut |part| {
+                if let Some(("set!", [name, _])) = part.as_form() {
+                    assigned.extend(name.as_symbol().map(str::to_owned));
+                }
+                false
+            });
+        }
+        for form in &machine.definitions {
+            let (name, body) = match definition(form)? {
+                (name, Body::Value(value)) if assigned.contains(&*name) => (name, Body::Variable(value)),
+                other => other,
+            };
+            let id = library.push(name.clone(), &form.span, Layer::User, body);
+            library.user.insert(name, id);
+        }
+        // The book's simulator takes the first entry of a name.
+        for (name, value) in machine.table.iter().rev() {
+            let id = library.push(name.text.clone(), &value.span, Layer::User, value_body(value));
+            library.table.insert(name.text.clone(), id);
+        }
+        Ok(library)
+    }
+
+    pub(crate) fn definition(&self, id: DefinitionId) -> &Definition {
+        &self.definitions[id]
+    }
+
+    /// What `(op name)` means.
+    pub(crate) fn operation(&self, name: &str) -> Option<Target<'_>> {
+        match self.table.get(name) {
+            Some(&id) => self.follow(id, None, 0),
+            None => self.lookup(name, Layer::User),
+        }
+    }
+
+    /// What `name` means in the code of `layer`.
+    pub(crate) fn lookup(&self, name: &str, layer: Layer) -> Option<Target<'_>> {
+        self.lookup_within(name, layer, None, 0)
+    }
+
+    fn lookup_within<'a>(
+        &'a self,
+        name: &str,
+        layer: Layer,
+        blame: Option<&'a str>,
+        depth: usize,
+    ) -> Option<Target<'a>> {
+        // Past this many renamings, the user's names go round in a circle.
+        const LONGEST_RENAMING: usize = 32;
+        match (layer, self.user.get(name)) {
+            (Layer::Library, _) => self.follow(*self.own.get(name)?, blame, depth),
+            (Layer::User, Some(&id)) if depth < LONGEST_RENAMING => self.follow(id, blame, depth),
+            (Layer::User, _) => {
+                let (name, &primitive) = self.exports.get_key_value(name)?;
+                self.follow(*self.own.get(name)?, primitive.then_some(name), depth)
+            }
+        }
+    }
+
+    fn follow<'a>(&'a self, id: DefinitionId, blame: Option<&'a str>, depth: usize) -> Option<Target<'a>> {
+        let definition = &self.definitions[id];
+        let Body::Value(value) = &definition.body else { return Some(Target::Definition { id, blame }) };
+        match value.as_symbol() {
+            Some(other) if definition.layer == Layer::Library && other.starts_with('%') => {
+                Some(Target::Intrinsic(other))
+            }
+            Some(other) => self.lookup_within(other, definition.layer, blame, depth + 1),
+            None => Some(Target::Definition { id, blame }),
+        }
+    }
+
+    /// `None` if the target is no procedure.
+    pub(crate) fn arity(&self, target: Target) -> Option<Arity> {
+        let Target::Definition { id, .. } = target else { return Some(Arity { least: 0, more: true }) };
+        match &self.definitions[id].body {
+            Body::Procedure { parameters, .. } => {
+                let (fixed, rest) = parameters.split_tail();
+                Some(Arity { least: fixed.len(), more: rest.is_some() })
+            }
+            Body::Fold { least, .. } => Some(Arity { least: *least, more: true }),
+            Body::Chain { .. } => Some(Arity { least: 1, more: true }),
+            Body::Value(_) | Body::Variable(_) | Body::Register => None,
+        }
+    }
+
+    /// Every name that a user's code can mention.
+    pub(crate) fn user_names(&self) -> impl Iterator<Item = &str> {
+        self.user.keys().chain(self.table.keys()).chain(self.exports.keys()).map(|name| &**name)
+    }
+
+    /// Whether the language has a procedure of this name that only an evaluator can run.
+    pub(crate) fn is_interpreted(&self, name: &str) -> bool {
+        self.globals.contains_key(name) && !self.exports.contains_key(name)
+    }
+
+    /// The expression that a table entry or a renaming gives for `name`.
+    pub(crate) fn renaming(&self, name: &str) -> Option<&Datum> {
+        let id = self.table.get(name).or_else(|| self.user.get(name))?;
+        if let Body::Value(value) = &self.definitions[*id].body { Some(value) } else { None }
+    }
+
+    pub(crate) fn tag(&self, name: &str) -> Option<Tag> {
+        self.tag_names().find(|(_, known)| *known == name).map(|(tag, _)| tag)
+    }
+
+    pub(crate) fn tag_names(&self) -> impl Iterator<Item = (Tag, &str)> {
+        Tag::NAMED.iter().copied().chain(self.tags.iter().map(|(name, tag)| (*tag, &**name)))
+    }
+
+    pub(crate) fn symbol_tag(&self, name: &str) -> Tag {
+        self.symbol_tags.get(name).copied().unwrap_or(Tag::SYMBOL)
+    }
+}
+
+fn definition(form: &Datum) -> Result<(Arc<str>, Body), Diagnostic> {
+    let Some((keyword, [target, forms @ ..])) = form.as_form() else { return Err(malformed(form)) };
+    match (target.split_tail(), forms) {
+        (([], Some(name)), [value]) => Ok((name.as_symbol().ok_or_else(|| malformed(form))?.into(), value_body(value))),
+        (([name, fixed @ ..], rest), [_, ..]) => {
+            let name = name.as_symbol().ok_or_else(|| malformed(form))?;
+            let parameters = Datum::dotted(fixed.to_vec(), rest.cloned().unwrap_or_else(|| Datum::list([])));
+            Ok((name.into(), procedure_body(keyword, parameters.at(&target.span), forms)))
+        }
+        _ => Err(malformed(form)),
+    }
+}
+
+fn value_body(value: &Datum) -> Body {
+    match value.as_form() {
+        Some(("lambda" | "λ", [parameters, forms @ ..])) => procedure_body("define", parameters.clone(), forms),
+        _ => Body::Value(value.clone()),
+    }
+}
+
+fn procedure_body(keyword: &str, parameters: Datum, forms: &[Datum]) -> Body {
+    Body::Procedure {
+        parameters,
+        forms: forms.to_vec(),
+        inline: keyword == "define-inline",
+        hot: keyword == "define-hot",
+        never_returns: keyword == "define-failure",
+    }
+}

@@ -1,0 +1,12 @@
+//! The front of the operation compiler: definitions in a first-order Scheme, and their syntax trees.
+
+mod analyse;
+mod expand;
+mod library;
+mod quasiquote;
+mod tree;
+
+pub(crate) use expand::{CONSTANT_FORMS, expand};
+pub use library::Library;
+pub(crate) use library::{Arity, Body, DefinitionId, Layer, Target};
+pub(crate) use tree::{Expr, GlobalName, HelperId, Procedure, VariableId};

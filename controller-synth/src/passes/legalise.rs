@@ -1,0 +1,81 @@
+//! Brings operations to the shape of the data paths.
+
+use eceval_datapath::{Function, Word};
+
+use crate::ir::{Callee, Exit, Op, Routine, Test, Value, Var};
+
+/// `a, b <- load x` becomes `read x; a <- mem.car; b <- mem.cdr`.
+pub(super) fn expand_loads(routine: &mut Routine) {
+    for block in &mut routine.blocks {
+        let expanded = block.ops.drain(..).flat_map(|op| match op {
+            Op::Load { car, cdr, cell } => {
+                vec![
+                    Op::Read(cell),
+                    Op::Move { to: car, from: Var::Car.into() },
+                    Op::Move { to: cdr, from: Var::Cdr.into() },
+                ]
+            }
+            other => vec![other],
+        });
+        block.ops = expanded.collect();
+    }
+}
+
+/// Only bus B carries constants, so one that is needed on bus A goes through a variable.
+pub(super) fn place_constants(routine: &mut Routine) {
+    for id in 0..routine.blocks.len() {
+        let mut ops = Vec::new();
+        for mut op in std::mem::take(&mut routine.blocks[id].ops) {
+            through_variable(op_bus_a(&mut op), routine, &mut ops);
+            ops.push(op);
+        }
+        let mut exit = routine.blocks[id].exit.clone();
+        through_variable(exit_bus_a(&mut exit), routine, &mut ops);
+        (routine.blocks[id].ops, routine.blocks[id].exit) = (ops, exit);
+    }
+}
+
+fn through_variable(value: Option<&mut Value>, routine: &mut Routine, ops: &mut Vec<Op>) {
+    if let Some(value @ Value::Constant(_)) = value {
+        let to = routine.new_local();
+        ops.push(Op::Move { to, from: std::mem::replace(value, to.into()) });
+    }
+}
+
+/// The operand for bus A, of two that can change places.
+fn commuted<'a>(a: &'a mut Value, b: &mut Value) -> &'a mut Value {
+    if a.var().is_none() {
+        std::mem::swap(a, b);
+    }
+    a
+}
+
+fn op_bus_a(op: &mut Op) -> Option<&mut Value> {
+    match op {
+        Op::Compute { function: Function::Add | Function::And | Function::Xor, a, b, .. } => Some(commuted(a, b)),
+        Op::Compute { a, .. } | Op::Push { a, .. } | Op::Cons { car: a, .. } => Some(a),
+        Op::WriteCar { value: a, .. } | Op::WriteCdr { cell: a, .. } | Op::Call { callee: Callee::Indirect(a), .. } => {
+            Some(a)
+        }
+        Op::Command { a, .. } => a.as_mut(),
+        _ => None,
+    }
+}
+
+fn exit_bus_a(exit: &mut Exit) -> Option<&mut Value> {
+    // 5 < x is the opposite of x < 6.
+    if let Exit::Branch { test: Test::Less(bound, value @ Value::Var(_)), then, otherwise } = *exit
+        && let Some(bound) = bound.word().filter(|bound| Word::fixnum(i64::from(bound.signed()) + 1).is_some())
+    {
+        let next = if bound.is_fixnum() { Word((bound.0 + 1) & Word::FIXNUM_MASK) } else { Word(bound.0 + 1) };
+        *exit = Exit::Branch { test: Test::Less(value, next.into()), then: otherwise, otherwise: then };
+    }
+    match exit {
+        Exit::Branch { test: Test::Equal(a, b) | Test::Fixnums(a, b) | Test::Fits(Function::Add, a, b), .. } => {
+            Some(commuted(a, b))
+        }
+        Exit::Branch { test: Test::Tag(a, _) | Test::Less(a, _) | Test::Fits(_, a, _), .. } => Some(a),
+        Exit::Dispatch { on: a, .. } | Exit::JumpTo { label: a, .. } => Some(a),
+        _ => None,
+    }
+}

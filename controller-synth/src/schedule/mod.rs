@@ -1,0 +1,107 @@
+//! Scheduling: from graphs of micro-operations to a sequence of microwords.
+
+mod layout;
+mod pack;
+mod share;
+mod slots;
+
+use std::collections::BTreeMap;
+
+use eceval_datapath::{Condition, Step, Stop, TagSet, Trap};
+
+use crate::ir::{Program, RoutineId, Value};
+use crate::passes::Passes;
+pub(crate) use slots::Slots;
+
+/// An index into [`Schedule::words`]; after layout, an address.
+pub(crate) type WordId = usize;
+
+/// How a word chooses the next, before it is known which words are neighbours.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum Flow {
+    Jump(WordId),
+    Branch {
+        condition: Condition,
+        then: WordId,
+        otherwise: WordId,
+    },
+    /// With no target, calls the address on bus A.
+    Call {
+        target: Option<WordId>,
+        then: WordId,
+    },
+    Return,
+    JumpToA {
+        otherwise: WordId,
+    },
+    Dispatch {
+        arms: Vec<(TagSet, WordId)>,
+        otherwise: WordId,
+    },
+    Halt {
+        stop: Stop,
+        report: Vec<Value>,
+    },
+}
+
+impl Flow {
+    fn each_successor(&mut self, mut visit: impl FnMut(&mut WordId)) {
+        match self {
+            Flow::Jump(next) | Flow::JumpToA { otherwise: next } => visit(next),
+            Flow::Branch { then, otherwise, .. } => [then, otherwise].into_iter().for_each(visit),
+            Flow::Call { target, then } => target.iter_mut().chain([then]).for_each(visit),
+            Flow::Dispatch { arms, otherwise } => {
+                arms.iter_mut().map(|(_, next)| next).chain([otherwise]).for_each(visit)
+            }
+            Flow::Return | Flow::Halt { .. } => {}
+        }
+    }
+}
+
+/// A microword whose constants and addresses are still symbolic.
+#[derive(Clone, Debug)]
+pub(crate) struct Draft {
+    pub(crate) slots: Slots,
+    pub(crate) flow: Flow,
+    pub(crate) steps: Vec<Step>,
+    pub(crate) routine: RoutineId,
+    /// In the controller, the site that the word works for first.
+    pub(crate) site: u32,
+    /// Sorts the words of a routine into the order of its text.
+    position: (usize, usize),
+}
+
+pub(crate) struct Schedule {
+    pub(crate) words: Vec<Draft>,
+    pub(crate) reset: WordId,
+    pub(crate) traps: BTreeMap<Trap, WordId>,
+    /// The first word of each of the controller's entries.
+    pub(crate) labels: Vec<WordId>,
+    /// The first word of each routine that is called.
+    pub(crate) entries: BTreeMap<RoutineId, WordId>,
+}
+
+impl Schedule {
+    fn each_root(&mut self, visit: impl FnMut(&mut WordId)) {
+        let named = self.traps.values_mut().chain(&mut self.labels).chain(self.entries.values_mut());
+        named.chain([&mut self.reset]).for_each(visit);
+    }
+
+    /// Keeps the words of `order`, in that order. `stands_for` maps each old word to one that is kept.
+    fn reorder(&mut self, order: &[WordId], stands_for: impl Fn(WordId) -> WordId) {
+        let mut places = vec![0; self.words.len()];
+        order.iter().enumerate().for_each(|(place, &word)| places[word] = place);
+        self.words = order.iter().map(|&word| self.words[word].clone()).collect();
+        let rename = |word: &mut WordId| *word = places[stands_for(*word)];
+        self.words.iter_mut().for_each(|word| word.flow.each_successor(rename));
+        self.each_root(rename);
+    }
+}
+
+/// In the result, each word that must be followed by another is.
+pub(crate) fn schedule(program: &Program, passes: Passes) -> Schedule {
+    let mut schedule = pack::pack(program, passes);
+    share::share(&mut schedule);
+    layout::lay_out(&mut schedule, program);
+    schedule
+}

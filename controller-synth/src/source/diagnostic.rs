@@ -1,0 +1,134 @@
+//! Places in source files, and complaints about them.
+
+use std::fmt;
+use std::ops::Range;
+use std::sync::Arc;
+
+use codespan_reporting::diagnostic as report;
+use codespan_reporting::{files::SimpleFile, term};
+
+#[derive(Debug)]
+pub struct SourceFile {
+    pub name: String,
+    pub text: String,
+}
+
+impl SourceFile {
+    pub fn new(name: impl Into<String>, text: impl Into<String>) -> Arc<Self> {
+        Arc::new(Self { name: name.into(), text: text.into() })
+    }
+}
+
+/// A range of bytes in a file. What was built in Rust has none.
+#[derive(Clone, Default)]
+pub struct Span(Option<(Arc<SourceFile>, Range<usize>)>);
+
+impl Span {
+    pub(crate) fn new(file: &Arc<SourceFile>, range: Range<usize>) -> Self {
+        Self(Some((file.clone(), range)))
+    }
+
+    pub fn file(&self) -> Option<&str> {
+        self.0.as_ref().map(|(file, _)| file.name.as_str())
+    }
+
+    /// Counted from 1.
+    pub fn line(&self) -> Option<usize> {
+        self.0.as_ref().map(|(file, range)| 1 + file.text[..range.start].matches('\n').count())
+    }
+}
+
+impl fmt::Debug for Span {
+    fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
+        write!(out, "{}:{}", self.file().unwrap_or("?"), self.line().unwrap_or(0))
+    }
+}
+
+#[derive(Clone, Debug)]
+pub struct Diagnostic {
+    pub is_error: bool,
+    pub message: String,
+    pub span: Span,
+    pub help: Option<String>,
+}
+
+impl Diagnostic {
+    pub fn error(span: &Span, message: impl Into<String>) -> Self {
+        Self { is_error: true, message: message.into(), span: span.clone(), help: None }
+    }
+
+    pub fn warning(span: &Span, message: impl Into<String>) -> Self {
+        Self { is_error: false, ..Self::error(span, message) }
+    }
+
+    pub fn with_help(self, help: impl Into<String>) -> Self {
+        Self { help: Some(help.into()), ..self }
+    }
+
+    /// Adds "did you mean", if one of `known` is near `name`.
+    pub(crate) fn suggesting<'a>(self, name: &str, known: impl IntoIterator<Item = &'a str>) -> Self {
+        match closest(name, known) {
+            Some(near) => self.with_help(format!("did you mean `{near}`?")),
+            None => self,
+        }
+    }
+}
+
+fn closest<'a>(name: &str, known: impl IntoIterator<Item = &'a str>) -> Option<&'a str> {
+    let allowed = (name.chars().count() / 3).clamp(1, 8);
+    let plausible = known.into_iter().filter(|other| other.len().abs_diff(name.len()) <= allowed && name.len() < 100);
+    let distances = plausible.map(|other| (strsim::osa_distance(&name.to_lowercase(), &other.to_lowercase()), other));
+    distances.filter(|&(distance, other)| distance <= allowed && other != name).min().map(|(_, other)| other)
+}
+
+impl fmt::Display for Diagnostic {
+    fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
+        let base = if self.is_error { report::Diagnostic::error() } else { report::Diagnostic::warning() };
+        let mut report = base.with_message(&self.message).with_notes(self.help.iter().cloned().collect());
+        let mut file = SimpleFile::new("", "");
+        if let Some((source, range)) = &self.span.0 {
+            file = SimpleFile::new(source.name.as_str(), source.text.as_str());
+            // The first line of a long form says enough.
+            let first_line = source.text[range.clone()].lines().next().unwrap_or_default();
+            report.labels.push(report::Label::primary((), range.start..range.start + first_line.len()));
+        }
+        let config = term::Config { chars: term::Chars::ascii(), ..term::Config::default() };
+        let text = term::emit_into_string(&config, &file, &report).unwrap_or_else(|_| self.message.clone());
+        out.write_str(text.trim_end())
+    }
+}
+
+/// One or more complaints, in the order of the text.
+#[derive(Clone, Debug)]
+pub struct Diagnostics(pub Vec<Diagnostic>);
+
+impl Diagnostics {
+    /// Past this many, the rest are only counted.
+    const SHOWN: usize = 20;
+
+    /// Fails if there is anything to complain of.
+    pub(crate) fn gate(mut list: Vec<Diagnostic>) -> Result<(), Diagnostics> {
+        let place = |item: &Diagnostic| item.span.0.as_ref().map(|(file, range)| (file.name.clone(), range.start));
+        list.sort_by_cached_key(place);
+        list.dedup_by(|a, b| a.message == b.message && place(a) == place(b));
+        if list.is_empty() { Ok(()) } else { Err(Diagnostics(list)) }
+    }
+}
+
+impl From<Diagnostic> for Diagnostics {
+    fn from(diagnostic: Diagnostic) -> Self {
+        Self(vec![diagnostic])
+    }
+}
+
+impl fmt::Display for Diagnostics {
+    fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
+        let mut parts: Vec<_> = self.0.iter().take(Self::SHOWN).map(Diagnostic::to_string).collect();
+        if self.0.len() > Self::SHOWN {
+            parts.push(format!("and {} more", self.0.len() - Self::SHOWN));
+        }
+        out.write_str(&parts.join("\n\n"))
+    }
+}
+
+impl std::error::Error for Diagnostics {}

@@ -1,0 +1,11 @@
+//! Scheme text as the host reads it: machine files, operations and constants. Programs are read by the chip.
+
+mod datum;
+mod diagnostic;
+mod number;
+mod reader;
+
+pub use datum::{Datum, Form};
+pub use diagnostic::{Diagnostic, Diagnostics, SourceFile, Span};
+pub use number::Number;
+pub use reader::{read, read_one};

@@ -1,0 +1,104 @@
+;;; Characters to and from the byte streams: UTF-8, line ends, echo and the editing of a line.
+
+(define (put-char c)
+  (cond ((%< #\x7f c) (put-encoded (datum-of c) #xc0 #xe0))
+        (else (when (%eq? c #\newline) (%do 'send #\return))
+              (%do 'send c))))
+
+;; Sends `code` as UTF-8. A first byte from `lead` up to `limit` says that one more follows.
+(define (put-encoded code lead limit)
+  (let* ((high (unsigned-quotient code 64))
+         (last (%+ (%in 'remainder) #x80))
+         (first (%+ high lead)))
+    (if (%< first limit)
+        (%do 'send first)
+        (put-encoded high limit (if (%eq? limit #xe0) #xf0 #xf8)))
+    (%do 'send last)))
+
+;; Prints a prompt, a heading or an echo, which the status port tells from a program's output.
+(define (decorate string)
+  (%do 'set-decoration 1)
+  (put-string string)
+  (%do 'set-decoration 0))
+
+(define (echo byte)
+  (%do 'set-decoration 1)
+  (%do 'send byte)
+  (%do 'set-decoration 0))
+
+;;; Typed characters wait in a ring. Those from `taken` to `entered` are the reader's; those from there to
+;;; `typed` can still be rubbed out. The three only ever count up.
+
+(define ring-size 128)
+(define-variable taken 0)
+(define-variable entered 0)
+(define-variable typed 0)
+(define-variable last-byte 0)
+(define-inline (ring-slot count) (%+ (%and count (%- ring-size 1)) (%layout 'line-buffer)))
+
+;; Stands in the ring where the serial port has lost bytes.
+(define lost absent)
+
+(define (peek-char)
+  (let ((count taken))
+    (if (%eq? count entered)
+        (begin (edit-line) (peek-char))
+        (%car (ring-slot count)))))
+
+(define (next-char)
+  (let ((c (peek-char)))
+    (set! taken (%+ taken 1))
+    (when (%eq? c lost) (read-error "read error: input was lost on the serial line" absent))
+    c))
+
+(define-inline (discard-input)
+  (let ((count typed))
+    (set! entered count)
+    (set! taken count)
+    (when reads? (abandon-form))))
+
+;; Takes one byte from the input stream.
+(define-inline (edit-line)
+  (let ((byte (%in 'receive)) (previous last-byte))
+    (set! last-byte byte)
+    (cond ((%< #x7f byte) (take-encoded byte))
+          ((%eq? previous 22) (type-byte byte byte))     ; after Ctrl-V, a byte is itself
+          ((%eq? byte 22) unspecified)
+          ((%eq? byte 4) (end-line eof))
+          ((or (%eq? byte 8) (%eq? byte 127)) (rub-out))
+          ((or (%eq? byte 13) (and (%eq? byte 10) (not (%eq? previous 13))))
+           (decorate "\n")
+           (end-line #\newline))
+          ((not (%eq? byte 10)) (type-byte byte byte)))))
+
+(define (type-byte byte code)
+  (echo byte)
+  (type-char (%as 'char code)))
+
+;; A line longer than the ring is handed to the reader from its front.
+(define (type-char c)
+  (let ((count typed))
+    (%set-car! (ring-slot count) c)
+    (set! typed (%+ count 1))
+    (let ((first entered))
+      (when (%eq? (%- count first) (%- ring-size 2))
+        (set! entered (%+ first 1))))))
+
+(define (end-line c)
+  (type-char c)
+  (set! entered typed))
+
+(define-inline (rub-out)
+  (let ((count typed))
+    (unless (%eq? count entered)
+      (set! typed (%- count 1))
+      (decorate "\b \b"))))
+
+;; The first byte of a sequence begins a character, and each further one extends it.
+(define-inline (take-encoded byte)
+  (cond ((%< #xf7 byte) (type-char lost))
+        ((%< #xbf byte) (type-byte byte (%and byte (if (%< byte #xe0) #x1f #x0f))))
+        ((not (%eq? typed entered))
+         (let ((count (%- typed 1)))
+           (set! typed count)
+           (type-byte byte (%+ (low-product (datum-of (%car (ring-slot count))) 64) (%- byte #x80)))))))

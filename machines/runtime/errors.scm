@@ -1,0 +1,16 @@
+;;; The errors that operations signal. How they reach the user is in report.scm or fault.scm.
+
+;; The primitive that is running, or the form being rewritten: what an error blames.
+(define-register who)
+
+(define-failure (wrong-type x) (fail-in "wrong type" x))
+(define-failure (out-of-range x) (fail-in "out of range" x))
+(define-failure (division-by-zero) (fail-in "division by zero" absent))
+(define-failure (wrong-operand-count operands) (fail-in "wrong number of arguments" operands))
+(define-failure (bad-syntax form) (fail "bad syntax" form))
+(define-failure (fail-plainly message) (fail message absent))
+
+(define-failure (on-stack-overflow) (fail-plainly "stack overflow"))
+(define-failure (on-stack-underflow) (fail-plainly "stack underflow"))
+(define-failure (on-timeout) (fail-plainly "cycle limit reached"))
+(define-failure (on-bad-label x) (fail "wrong type in goto" x))

@@ -1,0 +1,7 @@
+;;; Errors in a machine that has no printer: it halts, and the place where it halted tells the host what the
+;;; message is and which registers hold the culprits. In a report, `absent` stands for a colon.
+
+(define-inline (fail message culprit) (%fault message absent culprit))
+(define-inline (fail-in message culprit) (%fault message 'in who absent culprit))
+(define error %fault)
+(export error)

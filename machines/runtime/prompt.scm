@@ -1,0 +1,67 @@
+;;; The operations of the driver loop. In a machine that halts, a prompt is output like any other.
+
+;; Whether the form being evaluated is a definition or an assignment.
+(define-variable acknowledge? #f)
+
+(define-inline (initialize-stack)
+  (%do 'set-stack-pointer 0)
+  (%do 'clear-statistics))
+
+(define (put-line x)
+  (newline)
+  (display x)
+  (newline)
+  (when evaluator? (%do 'set-decoration 0)))
+
+(define (prompt-for-input prompt)
+  (when evaluator?
+    (enter-phase prompting)
+    (set-room)
+    (%do 'set-decoration 1))
+  (newline)
+  (put-line prompt))
+
+(define (read)
+  (let ((form (read-form)))
+    (cond ((not evaluator?) (if (eof-object? form) (%halt) form))
+          ((in-phase? evaluating) form)
+          ((eof-object? form) (read))
+          (else (begin-evaluation form) form))))
+
+(define-inline (begin-evaluation form)
+  (set! acknowledge? (and (pair? form) (or (%eq? (%car form) 'define) (%eq? (%car form) 'set!))))
+  (enter-phase evaluating)
+  (set-room))
+
+(define (announce-output heading)
+  (when (and stats? evaluator?) (print-stack-statistics))
+  (when evaluator?
+    (enter-phase (if acknowledge? acknowledging answering))
+    (%do 'set-decoration 1))
+  (put-line heading))
+
+(define (user-print x)
+  (cond ((%is? 'condition x) (print-error x))
+        ((not (%is? 'unspecified x)) (print-value x))))
+(define-inline (print-value x) (write x))
+
+(define (print-stack-statistics)
+  (when evaluator? (enter-phase reporting))
+  (put-string "\n(total-pushes = ")
+  (print-wide (%in 'pushes-high) (%in 'pushes-low))
+  (put-string " maximum-depth = ")
+  (print-natural (%in 'max-depth))
+  (put-char #\)))
+
+;; Prints high * 2^24 + low.
+(define (print-wide high low)
+  (if (%eq? high 0)
+      (print-natural low)
+      (let* ((high (unsigned-quotient high 10))
+             (low (unsigned-quotient (%+ (low-product (%in 'remainder) #x1000000) low) 10))
+             (digit (%in 'remainder)))
+        (print-wide high low)
+        (print-natural digit))))
+
+(primitives read)
+(export initialize-stack prompt-for-input announce-output user-print print-stack-statistics)

@@ -1,0 +1,153 @@
+//! The library's forms that fill the global environment, rewritten into those that the compiler knows.
+//!
+//! | Form | Meaning |
+//! |---|---|
+//! | `(primitives name ...)` | The procedures are primitives of the language, and operations |
+//! | `(private-primitives name ...)` | Only interpreted library code and expansions can name them |
+//! | `(define-interpreted (f x) ...)` | A compound procedure of the language |
+//! | `(define-helper (f x) ...)` | One that only other interpreted procedures can name |
+//! | `(define-derived keyword transformer)` | A derived form |
+//!
+//! For each procedure `f`, the constant `f/object` is the procedure and `f/quoted` an expression for it.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use eceval_controller_synth::Diagnostic;
+use eceval_controller_synth::source::{Datum, Form};
+
+fn quote(name: &str) -> Datum {
+    Datum::form("quote", [Datum::symbol(name)])
+}
+
+fn define(name: &str, value: Datum) -> Datum {
+    Datum::form("define", [Datum::symbol(name), value])
+}
+
+fn define_global(name: &str, value: Datum) -> Datum {
+    Datum::form("define-global", [Datum::symbol(name), value])
+}
+
+/// The name that a form defines, if it defines one.
+fn defined_name(form: &Datum) -> Option<&str> {
+    let (keyword, [target, ..]) = form.as_form()? else { return None };
+    let is_definition =
+        keyword.starts_with("define") && !matches!(keyword, "define-global" | "define-tags" | "define-derived");
+    target.parts().first().unwrap_or(target).as_symbol().filter(|_| is_definition)
+}
+
+pub(super) fn desugar(forms: &[Datum]) -> Result<Vec<Datum>, Diagnostic> {
+    let definitions: BTreeMap<_, _> = forms.iter().filter_map(|form| Some((defined_name(form)?, form))).collect();
+    let mut procedures = BTreeSet::new();
+    for form in forms {
+        match form.as_form() {
+            Some(("primitives" | "private-primitives", names)) => {
+                procedures.extend(names.iter().filter_map(Datum::as_symbol))
+            }
+            Some(("define-interpreted" | "define-helper", _)) => procedures.extend(defined_name(form)),
+            _ => {}
+        }
+    }
+    let mut out = Vec::new();
+    let mut tagged_symbols = Vec::new();
+    for form in forms {
+        match form.as_form() {
+            Some((keyword @ ("primitives" | "private-primitives"), names)) => {
+                for name in names.iter().filter_map(Datum::as_symbol) {
+                    out.extend(procedure(name, primitive(name, &definitions, form)?, keyword == "primitives"));
+                }
+                if keyword == "primitives" {
+                    out.push(Datum::form("export-primitive", names.iter().cloned()));
+                }
+            }
+            Some((keyword @ ("define-interpreted" | "define-helper"), [target, body @ ..])) => {
+                let closure = closure(target, body, &procedures);
+                out.extend(procedure(defined_name(form).unwrap_or_default(), closure, keyword == "define-interpreted"));
+            }
+            Some(("define-derived", [keyword, transformer])) => {
+                let entry = Datum::form("%entry", [Datum::form("quote", [transformer.clone()]), quote("syntax")]);
+                out.extend([
+                    Datum::form("define-keywords", [keyword.clone()]),
+                    Datum::form("define-global", [keyword.clone(), entry]),
+                ]);
+                tagged_symbols.push(keyword.clone());
+            }
+            other => {
+                if let Some(("define-tags", [kind, names @ ..])) = other
+                    && kind.as_symbol() == Some("symbol")
+                {
+                    tagged_symbols.extend_from_slice(names);
+                }
+                out.push(form.clone());
+            }
+        }
+    }
+    out.push(define("tagged-symbols", Datum::form("quote", [Datum::list(tagged_symbols)])));
+    Ok(out)
+}
+
+fn procedure(name: &str, object: Datum, public: bool) -> Vec<Datum> {
+    let constant = format!("{name}/object");
+    let quoted = Datum::form("quote", [Datum::form("unquote", [Datum::symbol(&constant)])]);
+    let mut forms =
+        vec![define(&constant, object), define(&format!("{name}/quoted"), Datum::form("quasiquote", [quoted]))];
+    forms.extend(public.then(|| define_global(name, Datum::symbol(&constant))));
+    forms
+}
+
+/// The object that primitives.scm describes.
+fn primitive(name: &str, definitions: &BTreeMap<&str, &Datum>, place: &Datum) -> Result<Datum, Diagnostic> {
+    let boolean = |value| Datum::from(Form::Boolean(value));
+    let mut code = name;
+    let (tag, entry, shape) = loop {
+        let undefined = || Diagnostic::error(&place.span, format!("the primitive `{code}` has no definition"));
+        match definitions.get(code).and_then(|form| form.as_form()).ok_or_else(undefined)? {
+            ("define-fold", [_, combine, unit, least]) => {
+                break ("binary-primitive", combine.clone(), Datum::dotted(vec![unit.clone()], least.clone()));
+            }
+            ("define-chain", [_, compare]) => break ("binary-primitive", compare.clone(), boolean(true)),
+            (_, [Datum { form: Form::Symbol(_), .. }, other]) => match other.as_symbol() {
+                // An operation that is a bare micro-operation has no code to enter, so it is no primitive here.
+                Some(other) if other.starts_with('%') => return Ok(boolean(false)),
+                other => code = other.ok_or_else(undefined)?,
+            },
+            (_, parts) => {
+                let (fixed, rest) = parts.first().ok_or_else(undefined)?.split_tail();
+                break match (fixed.len().saturating_sub(1), rest) {
+                    (1, None) => ("unary-primitive", Datum::symbol(code), boolean(false)),
+                    (2, None) => ("binary-primitive", Datum::symbol(code), boolean(false)),
+                    (count, _) => {
+                        let shape = Datum::dotted(vec![Datum::integer(count as i64)], boolean(rest.is_some()));
+                        ("general-primitive", Datum::symbol(code), shape)
+                    }
+                };
+            }
+        }
+    };
+    let about = Datum::form("quote", [Datum::dotted(vec![Datum::symbol(name)], shape)]);
+    Ok(Datum::form("%static", [quote(tag), Datum::form("%entry", [Datum::form("quote", [entry])]), about]))
+}
+
+fn closure(target: &Datum, body: &[Datum], procedures: &BTreeSet<&str>) -> Datum {
+    let (named, rest) = target.split_tail();
+    let parameters =
+        Datum::dotted(named.iter().skip(1).cloned().collect(), rest.cloned().unwrap_or_else(|| Datum::list([])));
+    let code =
+        Datum::list(std::iter::once(parameters).chain(body.iter().map(|form| with_procedures(form, procedures))));
+    Datum::form(
+        "%static",
+        [quote("closure"), Datum::form("quasiquote", [code]), Datum::symbol("the-global-environment")],
+    )
+}
+
+/// Replaces the name of each built-in procedure with the quoted procedure.
+fn with_procedures(form: &Datum, procedures: &BTreeSet<&str>) -> Datum {
+    match (form.as_symbol(), form.as_list()) {
+        (Some(name), _) if procedures.contains(name) => {
+            Datum::form("unquote", [Datum::symbol(&format!("{name}/quoted"))])
+        }
+        (_, Some(items)) if form.unquoted().is_none() => {
+            Datum::list(items.iter().map(|item| with_procedures(item, procedures)))
+        }
+        _ => form.clone(),
+    }
+}

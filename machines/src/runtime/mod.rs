@@ -1,0 +1,98 @@
+//! Assembles the run-time library for one chip from the Scheme files in `runtime/`.
+
+mod globals;
+
+use eceval_controller_synth::source::{Datum, SourceFile, read};
+use eceval_controller_synth::{Diagnostic, Library, Machine};
+use eceval_datapath::Boot;
+
+use crate::{Config, Heap, Language};
+
+/// Where a failing operation sends an evaluator, with the condition in [`ERROR_REGISTER`].
+pub(crate) const ERROR_LABEL: &str = "signal-error";
+const ERROR_REGISTER: &str = "val";
+
+/// What the machine does with its byte streams.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) struct Console {
+    pub(crate) reads: bool,
+    pub(crate) prints: bool,
+}
+
+macro_rules! files {
+    ($($name:literal),* $(,)?) => { &[$(($name, include_str!(concat!("../../runtime/", $name)))),*] };
+}
+type Files = &'static [(&'static str, &'static str)];
+
+const COMMON: Files = files![
+    "base.scm",
+    "errors.scm",
+    "report.scm",
+    "boot.scm",
+    "heap.scm",
+    "lists.scm",
+    "numbers.scm",
+    "core-numbers.scm",
+    "console.scm",
+    "symbols.scm",
+    "reader.scm",
+    "printer.scm",
+    "prompt.scm",
+    "syntax.scm",
+    "derived.scm",
+    "environments.scm",
+    "primitives.scm",
+    "library.scm",
+];
+
+/// A later file's definitions replace an earlier one's.
+pub(crate) fn library(machine: &Machine, config: &Config, console: Console) -> Result<Library, Diagnostic> {
+    let mut files = COMMON.to_vec();
+    files.extend(files!["copying.scm"]);
+    if !console.prints {
+        files.extend(files!["fault.scm"]);
+    }
+    let settings = settings(machine, config, console);
+    let mut forms = Vec::new();
+    for (name, text) in files.into_iter().chain([("settings", settings.as_str())]) {
+        forms.extend(read(&SourceFile::new(format!("runtime/{name}"), text))?);
+    }
+    if !console.prints {
+        forms.iter_mut().for_each(inline_failure);
+    }
+    let mut library = Library::default();
+    globals::desugar(&forms)?.iter().try_for_each(|form| library.add(form))?;
+    Ok(library)
+}
+
+/// With no printer, each failure halts where it happens, so no register need carry its name.
+fn inline_failure(form: &mut Datum) {
+    if let Some(("define-failure", parts)) = form.as_form() {
+        *form = Datum::form("define-inline", parts.iter().cloned()).at(&form.span);
+    }
+}
+
+/// The definitions that differ from chip to chip.
+fn settings(machine: &Machine, config: &Config, console: Console) -> String {
+    let flags = [
+        ("evaluator?", machine.evaluator.is_some()),
+        ("reads?", console.reads),
+        ("full?", config.language == Language::Full),
+        ("stats?", config.stats),
+        ("gc-stress?", config.gc_stress),
+        ("image-in-rom?", config.boot == Boot::Rom),
+        ("image-in-flash?", matches!(config.boot, Boot::Flash(_))),
+    ];
+    let mut lines: Vec<_> =
+        flags.iter().map(|(name, set)| format!("(define {name} {})", if *set { "#t" } else { "#f" })).collect();
+    // A heap that can hold many symbols needs many buckets to find them quickly.
+    let buckets = if let Heap::Cells(cells) = config.sizes.heap { (cells / 2048).clamp(1, 1024) } else { 1 };
+    lines.push(format!("(define bucket-count {})", if buckets < 8 { 1 } else { buckets }));
+    let has_register = machine.register_names().iter().any(|name| &**name == ERROR_REGISTER);
+    if machine.evaluator.is_some() && machine.has_label(ERROR_LABEL) && has_register {
+        lines.push(format!(
+            "(define-inline (signal condition) (%set-register! '{ERROR_REGISTER} condition) (%goto '{ERROR_LABEL}))"
+        ));
+    }
+    lines.join("\n")
+}

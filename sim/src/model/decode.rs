@@ -1,0 +1,173 @@
+//! The microprogram in the form that the model runs: decoded once, so that a cycle only indexes and matches.
+
+use std::collections::HashMap;
+
+use eceval_datapath::{Access, Bus, Command, Condition, Design, Function, Microword, Next, Port, Source, Stop};
+
+/// Registers, the memory's output and constants all live in one array, so a bus is an index into it.
+pub(super) type Slot = u16;
+pub(super) type Slots = [u32; 1 << Slot::BITS];
+
+pub(super) const CAR: Slot = 0;
+pub(super) const CDR: Slot = 1;
+/// Takes the loads of a word that loads no register.
+const NOWHERE: Slot = 2;
+const ZERO: Slot = 3;
+pub(super) const FIRST_REGISTER: Slot = 4;
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Work {
+    None,
+    Read,
+    WriteCar,
+    WriteCdr,
+    Allocate,
+    Save,
+    Push,
+    PushBoth,
+    Pop,
+    Input(Port),
+    Command(Command),
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Steer {
+    Jump,
+    Tag,
+    Equal,
+    Less,
+    Fixnums,
+    SumFits,
+    DifferenceFits,
+    Call,
+    CallA,
+    Return,
+    JumpToA,
+    Dispatch,
+    Halt(Stop),
+}
+
+#[derive(Clone, Copy)]
+pub(super) struct Decoded {
+    pub(super) a: Slot,
+    pub(super) b: Slot,
+    pub(super) copy: Slot,
+    pub(super) result: Slot,
+    /// The bus that addresses a read.
+    pub(super) read: Slot,
+    pub(super) function: Function,
+    pub(super) work: Work,
+    pub(super) steer: Steer,
+    pub(super) want: u8,
+    pub(super) care: u8,
+    /// Where a branch goes if its condition holds, and any other word always. For a dispatch, its table's start.
+    pub(super) then: u32,
+    pub(super) otherwise: u32,
+    pub(super) instructions: u32,
+}
+
+pub(super) struct Code {
+    pub(super) words: Vec<Decoded>,
+    /// For each dispatch, a target for each of the 128 tags.
+    pub(super) targets: Vec<u32>,
+}
+
+/// Also puts the constants in their slots.
+pub(super) fn decode(design: &Design, slots: &mut Slots) -> Code {
+    let mut constants = HashMap::new();
+    let first_constant = usize::from(FIRST_REGISTER) + design.registers.len();
+    let mut slot = |source: Option<Source>| match source {
+        None => ZERO,
+        Some(Source::Car) => CAR,
+        Some(Source::Cdr) => CDR,
+        Some(Source::Register(register)) => FIRST_REGISTER + register.0,
+        Some(Source::Constant(word)) => {
+            let next = (first_constant + constants.len()) as Slot;
+            let slot = *constants.entry(word).or_insert(next);
+            slots[usize::from(slot)] = word.0;
+            slot
+        }
+    };
+    let mut targets = Vec::new();
+    let mut words = Vec::new();
+    for (address, word) in (0..).zip(&design.words) {
+        let (a, b) = (slot(word.a), slot(word.b));
+        let [copy, result] =
+            [word.copy, word.result].map(|register| register.map_or(NOWHERE, |register| FIRST_REGISTER + register.0));
+        let mut decoded = Decoded {
+            a,
+            b,
+            copy,
+            result,
+            read: if word.action.access == Some(Access::Read(Bus::B)) { b } else { a },
+            function: if word.result.is_some() { word.action.function } else { Function::PassB },
+            work: work(word),
+            steer: Steer::Jump,
+            want: 0,
+            care: 0,
+            then: word.next.target().unwrap_or(address),
+            otherwise: address + 1,
+            instructions: word.instructions,
+        };
+        steer(&mut decoded, word, design, &mut targets);
+        words.push(decoded);
+    }
+    Code { words, targets }
+}
+
+fn work(word: &Microword) -> Work {
+    match (word.action.function, word.action.command, word.action.access) {
+        (Function::Input(port), ..) => Work::Input(port),
+        (_, Some(command), _) => Work::Command(command),
+        (.., None) => Work::None,
+        (.., Some(Access::Read(_))) => Work::Read,
+        (.., Some(Access::WriteCar)) => Work::WriteCar,
+        (.., Some(Access::WriteCdr)) => Work::WriteCdr,
+        (.., Some(Access::Allocate)) => Work::Allocate,
+        (.., Some(Access::Save)) => Work::Save,
+        (.., Some(Access::Push)) => Work::Push,
+        (.., Some(Access::PushBoth)) => Work::PushBoth,
+        (.., Some(Access::Pop)) => Work::Pop,
+    }
+}
+
+fn steer(decoded: &mut Decoded, word: &Microword, design: &Design, targets: &mut Vec<u32>) {
+    decoded.steer = match word.next {
+        Next::Jump(_) => Steer::Jump,
+        Next::Branch { condition, when, .. } => {
+            if !when {
+                std::mem::swap(&mut decoded.then, &mut decoded.otherwise);
+            }
+            match condition {
+                Condition::Tag(pattern) => {
+                    (decoded.want, decoded.care) = (pattern.want, pattern.care);
+                    Steer::Tag
+                }
+                Condition::Equal => Steer::Equal,
+                Condition::Less => Steer::Less,
+                Condition::Fixnums => Steer::Fixnums,
+                Condition::Fits if word.action.function == Function::Subtract => Steer::DifferenceFits,
+                Condition::Fits => Steer::SumFits,
+                // The model goes to `otherwise` itself when the word has to wait.
+                Condition::Waiting => {
+                    std::mem::swap(&mut decoded.then, &mut decoded.otherwise);
+                    Steer::Jump
+                }
+            }
+        }
+        Next::Call(_) => Steer::Call,
+        Next::CallA => Steer::CallA,
+        Next::Return => Steer::Return,
+        Next::JumpToA { .. } => Steer::JumpToA,
+        Next::Dispatch { table, otherwise } => {
+            decoded.then = targets.len() as u32;
+            let arms = design.tables.get(usize::from(table)).map_or(&[][..], |table| &table.arms);
+            let target = |code| {
+                arms.iter().find(|(tags, _)| tags.contains(eceval_datapath::Tag(code))).map_or(otherwise, |arm| arm.1)
+            };
+            targets.extend((0..0x80).map(target));
+            Steer::Dispatch
+        }
+        Next::Halt(stop) => Steer::Halt(stop),
+    };
+}

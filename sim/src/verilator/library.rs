@@ -1,0 +1,70 @@
+//! The boundary with a Verilated model: the C functions of `templates/shim.cpp`.
+#![allow(unsafe_code)]
+
+use std::ffi::{CString, c_char, c_void};
+use std::path::Path;
+
+use super::Error;
+
+type Create = unsafe extern "C" fn(*const c_char) -> *mut c_void;
+type Destroy = unsafe extern "C" fn(*mut c_void);
+type Advance = unsafe extern "C" fn(*mut c_void, u32, u64, *mut u64) -> u64;
+type Observe = unsafe extern "C" fn(*mut c_void, *mut u32, usize);
+type Peek = unsafe extern "C" fn(*mut c_void, u32) -> u64;
+
+/// One instance of a model whose top module is a probe.
+pub(crate) struct Instance {
+    model: *mut c_void,
+    destroy: Destroy,
+    advance: Advance,
+    observe: Observe,
+    peek: Peek,
+}
+
+// SAFETY: a model has its own Verilator context, which the shim makes current in each call, and it is not `Sync`.
+unsafe impl Send for Instance {}
+
+impl Instance {
+    /// With `waves`, the model must have been built for tracing, and writes that file.
+    pub(crate) fn load(library: &Path, waves: Option<&Path>) -> Result<Self, Error> {
+        let waves = waves.and_then(|path| CString::new(path.as_os_str().as_encoded_bytes()).ok());
+        // SAFETY: the library was built from our shim, whose functions have these signatures. It is never
+        // unloaded, because Verilator leaves thread-local destructors behind, so the pointers stay valid.
+        unsafe {
+            let library = std::mem::ManuallyDrop::new(libloading::Library::new(library)?);
+            let create = *library.get::<Create>(b"eceval_create")?;
+            Ok(Self {
+                destroy: *library.get(b"eceval_destroy")?,
+                advance: *library.get(b"eceval_advance")?,
+                observe: *library.get(b"eceval_observe")?,
+                peek: *library.get(b"eceval_peek")?,
+                model: create(waves.as_ref().map_or(std::ptr::null(), |path| path.as_ptr())),
+            })
+        }
+    }
+
+    /// Runs until the probe's pins show an event, or for `limit` cycles. Gives the cycles and the pins.
+    pub(crate) fn advance(&mut self, inputs: u32, limit: u64) -> (u64, u64) {
+        let mut pins = 0;
+        // SAFETY: `model` is alive until drop, and the shim writes one u64 through the pointer.
+        let cycles = unsafe { (self.advance)(self.model, inputs, limit, &raw mut pins) };
+        (cycles, pins)
+    }
+
+    pub(crate) fn observe(&mut self, words: &mut [u32]) {
+        // SAFETY: the shim writes at most `words.len()` words.
+        unsafe { (self.observe)(self.model, words.as_mut_ptr(), words.len()) }
+    }
+
+    pub(crate) fn peek(&self, address: u32) -> u64 {
+        // SAFETY: `model` is alive, and no other call is in progress, since this type is not `Sync`.
+        unsafe { (self.peek)(self.model, address) }
+    }
+}
+
+impl Drop for Instance {
+    fn drop(&mut self) {
+        // SAFETY: `model` came from `eceval_create` and is not used again.
+        unsafe { (self.destroy)(self.model) }
+    }
+}

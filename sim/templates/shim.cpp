@@ -1,0 +1,104 @@
+// A C interface to a Verilated probe. Registers and RAM wake up holding noise, as they may in hardware.
+#include <algorithm>
+#include <cstdint>
+#include <cstring>
+#include <memory>
+
+#include "Vprobe.h"
+#include "verilated.h"
+#if VM_TRACE
+#include "verilated_vcd_c.h"
+#endif
+
+#define EXPORT extern "C" __attribute__((visibility("default")))
+
+namespace {
+
+// The two lowest pins say that a stream was used.
+constexpr uint64_t kStreamPins = 3;
+// The byte that was sent is no event once it has gone.
+constexpr uint64_t kLevelPins = ~uint64_t{0xff03};
+
+struct Model {
+  VerilatedContext context;
+  std::unique_ptr<Vprobe> probe;
+#if VM_TRACE
+  VerilatedVcdC waves;
+#endif
+
+  void set_clock(bool level) {
+    probe->clk_i = level;
+    probe->eval();
+#if VM_TRACE
+    waves.dump(context.time());
+    context.timeInc(1);
+#endif
+  }
+
+  void look() {
+    probe->observe_i = !probe->observe_i;
+    probe->eval();
+  }
+};
+
+Model& enter(void* handle) {
+  auto* model = static_cast<Model*>(handle);
+  Verilated::threadContextp(&model->context);
+  return *model;
+}
+
+}  // namespace
+
+double sc_time_stamp() { return 0; }
+
+EXPORT void* eceval_create([[maybe_unused]] const char* waves) {
+  auto* model = new Model;
+  model->context.randReset(2);
+  model->context.randSeed(1979);
+  model->context.threads(1);
+  model->probe = std::make_unique<Vprobe>(&model->context);
+#if VM_TRACE
+  model->context.traceEverOn(true);
+  model->probe->trace(&model->waves, 99);
+  model->waves.open(waves);
+#endif
+  model->probe->observe_i = model->probe->peek_address_i = model->probe->inputs_i = 0;
+  model->set_clock(false);
+  return model;
+}
+
+EXPORT void eceval_destroy(void* handle) {
+  Model& model = enter(handle);
+  model.probe->final();
+#if VM_TRACE
+  model.waves.close();
+#endif
+  delete &model;
+}
+
+EXPORT uint64_t eceval_advance(void* handle, uint32_t inputs, uint64_t limit, uint64_t* pins) {
+  Model& model = enter(handle);
+  Vprobe& probe = *model.probe;
+  const uint64_t levels = probe.pins_o & kLevelPins;
+  probe.inputs_i = inputs;
+  uint64_t cycles = 0;
+  do {
+    model.set_clock(true);
+    model.set_clock(false);
+  } while (++cycles < limit && !(probe.pins_o & kStreamPins) && (probe.pins_o & kLevelPins) == levels);
+  *pins = probe.pins_o;
+  return cycles;
+}
+
+EXPORT void eceval_observe(void* handle, uint32_t* words, size_t count) {
+  Model& model = enter(handle);
+  model.look();
+  std::memcpy(words, &model.probe->state_o, std::min(count * sizeof *words, sizeof model.probe->state_o));
+}
+
+EXPORT uint64_t eceval_peek(void* handle, uint32_t address) {
+  Model& model = enter(handle);
+  model.probe->peek_address_i = address;
+  model.look();
+  return model.probe->peek_o;
+}

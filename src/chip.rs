@@ -1,0 +1,174 @@
+//! A chip's design, and the options that describe one.
+
+use std::path::Path;
+use std::sync::Arc;
+
+use eceval_controller_synth::source::{SourceFile, read_one};
+use eceval_controller_synth::{Machine, Passes};
+use eceval_datapath::{Boot, Design};
+use eceval_machines::{BUILT_IN, Collector, Config, Heap, Sizes, built_in};
+use eceval_rtl_out::{rtl, write_files};
+
+use crate::{Control, Engine, Error, Language, Simulation};
+
+/// The compiler recurses on the text of operations; this is room for the deepest that it accepts.
+const COMPILER_STACK_BYTES: usize = 512 << 20;
+
+/// A finished design: data paths, microprogram and start-up image. Cheap to clone.
+#[derive(Clone)]
+pub struct Chip {
+    pub(crate) design: Arc<Design>,
+    pub(crate) machine: Arc<Machine>,
+}
+
+/// Describes a [`Chip`]. By default it is `book`, with room for a million live cells and a million stack words.
+#[derive(Clone, Debug, Default)]
+#[must_use]
+pub struct ChipBuilder {
+    machine: Option<String>,
+    first_values: Vec<(String, String)>,
+    language: Option<Language>,
+    control: Option<Control>,
+    heap: Option<u32>,
+    stack: Option<u32>,
+    stats: bool,
+    gc_stress: bool,
+    portable: bool,
+}
+
+impl Chip {
+    /// Starts to describe a chip.
+    pub fn builder() -> ChipBuilder {
+        ChipBuilder::default()
+    }
+
+    /// Powers the chip up in the cycle-accurate model.
+    pub fn simulate(&self) -> Result<Simulation, Error> {
+        self.simulate_with(Engine::Model)
+    }
+
+    /// Powers the chip up in the engine of your choice.
+    pub fn simulate_with(&self, engine: Engine) -> Result<Simulation, Error> {
+        Simulation::new(self, engine)
+    }
+
+    /// Writes the Verilog into `folder/rtl`.
+    pub fn write_verilog(&self, folder: impl AsRef<Path>) -> Result<(), Error> {
+        rtl(&self.design).and_then(|files| write_files(folder.as_ref(), &files)).map_err(Error::new)
+    }
+
+    /// The controller in the book's notation.
+    pub fn controller(&self) -> String {
+        self.machine.to_string()
+    }
+
+    /// A listing of the microprogram, for people to read. Its layout may change.
+    pub fn microcode(&self) -> String {
+        self.design.listing()
+    }
+}
+
+impl std::fmt::Debug for Chip {
+    fn fmt(&self, out: &mut std::fmt::Formatter) -> std::fmt::Result {
+        out.debug_struct("Chip").field("machine", &self.design.name).finish_non_exhaustive()
+    }
+}
+
+impl ChipBuilder {
+    /// Chooses a built-in machine, such as `book` or `gcd`.
+    pub fn machine(self, name: impl Into<String>) -> Self {
+        Self { machine: Some(name.into()), ..self }
+    }
+
+    /// Gives a register of a machine that halts its first value, written as a Scheme datum.
+    pub fn set(mut self, register: impl Into<String>, datum: impl ToString) -> Self {
+        self.first_values.push((register.into(), datum.to_string()));
+        self
+    }
+
+    /// Chooses the level of the language.
+    pub fn language(self, language: Language) -> Self {
+        Self { language: Some(language), ..self }
+    }
+
+    /// Chooses where the microprogram is kept. By default, small machines are hard-wired.
+    pub fn control(self, control: Control) -> Self {
+        Self { control: Some(control), ..self }
+    }
+
+    /// Makes room for this many live cells beyond the chip's own start-up data.
+    pub fn heap(self, cells: u32) -> Self {
+        Self { heap: Some(cells), ..self }
+    }
+
+    /// Makes room for this many words on the stack.
+    pub fn stack(self, words: u32) -> Self {
+        Self { stack: Some(words), ..self }
+    }
+
+    /// Has the chip print the book's stack statistics before each value.
+    pub fn stats(self, stats: bool) -> Self {
+        Self { stats, ..self }
+    }
+
+    /// Has the chip collect at every allocation that an evaluation makes.
+    pub fn gc_stress(self, gc_stress: bool) -> Self {
+        Self { gc_stress, ..self }
+    }
+
+    /// Takes the defaults of `eceval verilog`, which suit any FPGA: the core language, 4,096 live cells and 2,048
+    /// stack words.
+    pub fn portable(self) -> Self {
+        Self { portable: true, ..self }
+    }
+
+    /// Checks the machine and compiles it.
+    pub fn build(&self) -> Result<Chip, Error> {
+        let compile = || {
+            let machine = self.load_machine()?;
+            let design = eceval_machines::build(&machine, &self.config()?).map_err(Error::new)?;
+            Ok(Chip { design: Arc::new(design), machine: Arc::new(machine) })
+        };
+        std::thread::scope(|scope| {
+            let compiler = std::thread::Builder::new().stack_size(COMPILER_STACK_BYTES).spawn_scoped(scope, compile);
+            let finished = compiler.map_err(Error::io("start the compiler's thread"))?.join();
+            finished.unwrap_or_else(|panic| std::panic::resume_unwind(panic))
+        })
+    }
+
+    fn load_machine(&self) -> Result<Machine, Error> {
+        let name = self.machine.as_deref().unwrap_or("book");
+        let mut machine = built_in(name).ok_or_else(|| {
+            let names: Vec<_> = BUILT_IN.iter().map(|machine| machine.name).collect();
+            Error::options(format!("there is no machine `{name}`; the built-in ones are {}", names.join(", ")))
+        })?;
+        for (register, text) in &self.first_values {
+            let datum = read_one(&SourceFile::new(format!("--set {register}"), text)).map_err(Error::machine)?;
+            machine.first_values.retain(|(name, _)| *name.text != **register);
+            machine.first_values.push((register.as_str().into(), datum));
+        }
+        Ok(machine)
+    }
+
+    fn config(&self) -> Result<Config, Error> {
+        let (heap, stack) = if self.portable { (4096, 2048) } else { (1_000_000, 1_000_000) };
+        Ok(Config {
+            language: eceval_machines::Language::Core,
+            collector: Collector::Copying,
+            sizes: Sizes {
+                stack_words: self.stack.unwrap_or(stack),
+                heap: Heap::Cells(self.heap.unwrap_or(heap)),
+                ram_cells: None,
+            },
+            boot: Boot::Rom,
+            control: self.control.map(|control| match control {
+                Control::Rom => eceval_datapath::Control::Rom,
+                Control::Logic => eceval_datapath::Control::Logic,
+            }),
+            clock_hz: 12_000_000,
+            stats: self.stats,
+            gc_stress: self.gc_stress,
+            passes: Passes::default(),
+        })
+    }
+}

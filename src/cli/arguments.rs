@@ -1,0 +1,158 @@
+//! The commands and their options.
+
+use std::path::PathBuf;
+
+use clap::builder::{PossibleValuesParser, TypedValueParser};
+use clap::{Args, Parser, Subcommand, ValueEnum};
+
+use crate::text_file::Text;
+use crate::{Chip, ChipBuilder, Control, Engine, Error, Language};
+
+/// Generates a Scheme chip from the explicit-control evaluator of SICP 5.4, and simulates it.
+#[derive(Parser)]
+#[command(name = "eceval", version)]
+pub(super) struct Arguments {
+    #[command(subcommand)]
+    pub(super) command: Command,
+}
+
+#[derive(Subcommand)]
+pub(super) enum Command {
+    /// Run programs on the simulated chip
+    Run {
+        #[command(flatten)]
+        program: Program,
+        /// Print one JSON record a line
+        #[arg(long)]
+        json: bool,
+    },
+    /// Talk to the chip's own prompt; Ctrl-C interrupts and Ctrl-D leaves
+    Repl {
+        #[command(flatten)]
+        chip: ChipOptions,
+        /// What simulates the chip
+        #[arg(long, default_value = "model", value_parser = choice(Engine::NAMED))]
+        engine: Engine,
+    },
+    /// Write the design as Verilog
+    Verilog {
+        #[command(flatten)]
+        chip: ChipOptions,
+        /// The folder to write into
+        #[arg(short, long, value_name = "DIR", default_value = "build")]
+        output: PathBuf,
+    },
+    /// Print one stage of a machine
+    Show {
+        stage: Stage,
+        #[command(flatten)]
+        chip: ChipOptions,
+    },
+    /// List the built-in machines
+    List,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+pub(super) enum Stage {
+    /// The controller, in the book's notation
+    Controller,
+    /// The microprogram, a word a line
+    Microcode,
+}
+
+/// What to run, and on what.
+#[derive(Args)]
+pub(super) struct Program {
+    /// Programs to run, in order; - is standard input
+    #[arg(value_name = "FILE")]
+    files: Vec<PathBuf>,
+    /// A text to run after the files; may be repeated
+    #[arg(short = 'e', value_name = "TEXT", allow_hyphen_values = true)]
+    texts: Vec<String>,
+    /// What simulates the chip
+    #[arg(long, default_value = "model", value_parser = choice(Engine::NAMED))]
+    pub(super) engine: Engine,
+    /// Give up on a form after this many cycles
+    #[arg(long, value_name = "N")]
+    pub(super) max_cycles: Option<u64>,
+    #[command(flatten)]
+    pub(super) chip: ChipOptions,
+}
+
+#[derive(Args)]
+#[command(next_help_heading = "The chip")]
+pub(super) struct ChipOptions {
+    /// A built-in machine; `eceval list` names them [default: book]
+    #[arg(long, value_name = "NAME")]
+    machine: Option<String>,
+    /// A register's first value; may be repeated
+    #[arg(long, value_name = "REG=DATUM", value_parser = first_value, allow_hyphen_values = true)]
+    set: Vec<(String, String)>,
+    /// How much of Scheme the chip has
+    #[arg(long, value_parser = choice(Language::NAMED))]
+    language: Option<Language>,
+    /// Room for this many live cells
+    #[arg(long, value_name = "N")]
+    heap: Option<u32>,
+    /// Room for this many stack words
+    #[arg(long, value_name = "N")]
+    stack: Option<u32>,
+    /// Keep the microprogram in block RAM, or hard-wire it
+    #[arg(long, value_parser = choice(Control::NAMED))]
+    control: Option<Control>,
+    /// Have the chip print the stack statistics before each value
+    #[arg(long)]
+    stats: bool,
+    /// Collect at every allocation that an evaluation makes
+    #[arg(long)]
+    gc_stress: bool,
+}
+
+fn choice<T: Copy + Send + Sync + 'static>(named: &'static [(&str, T)]) -> impl TypedValueParser<Value = T> {
+    let find = move |name: String| {
+        named.iter().find(|(known, _)| *known == name).map(|&(_, value)| value).ok_or("unknown value")
+    };
+    PossibleValuesParser::new(named.iter().map(|&(name, _)| name)).try_map(find)
+}
+
+fn first_value(text: &str) -> Result<(String, String), &'static str> {
+    // A register's name may itself begin with `=`.
+    let split =
+        text.char_indices().skip(1).find(|&(_, character)| character == '=').ok_or("expected REG=DATUM, as in n=5")?.0;
+    Ok((text[..split].to_owned(), text[split + 1..].to_owned()))
+}
+
+/// Applies an option if it was given.
+fn given<T>(
+    builder: ChipBuilder,
+    values: impl IntoIterator<Item = T>,
+    apply: impl Fn(ChipBuilder, T) -> ChipBuilder,
+) -> ChipBuilder {
+    values.into_iter().fold(builder, apply)
+}
+
+impl ChipOptions {
+    pub(super) fn builder(&self) -> ChipBuilder {
+        let mut builder = Chip::builder().stats(self.stats).gc_stress(self.gc_stress);
+        builder = given(builder, &self.machine, ChipBuilder::machine);
+        builder = given(builder, &self.set, |builder, (register, datum)| builder.set(register, datum));
+        builder = given(builder, self.language, ChipBuilder::language);
+        builder = given(builder, self.heap, ChipBuilder::heap);
+        builder = given(builder, self.stack, ChipBuilder::stack);
+        given(builder, self.control, ChipBuilder::control)
+    }
+}
+
+impl Program {
+    /// The files, then the texts.
+    pub(super) fn read(&self) -> Result<Vec<Text>, Error> {
+        let files = self.files.iter().map(|path| Text::read(path));
+        let texts: Vec<_> =
+            files.chain(self.texts.iter().map(|text| Ok(Text::new("-e", text)))).collect::<Result<_, _>>()?;
+        texts
+            .iter()
+            .filter_map(|text| text.warning.as_ref())
+            .for_each(|warning| super::complain(&format!("warning: {warning}")));
+        Ok(texts)
+    }
+}

@@ -1,0 +1,75 @@
+//! What can stop a chip from being built or simulated. An error in a Scheme program is part of its record instead.
+
+use std::io;
+use std::path::PathBuf;
+
+/// A failure, whose message names the cause and the place.
+#[derive(Debug, thiserror::Error)]
+#[error(transparent)]
+pub struct Error(pub(crate) Box<Cause>);
+
+/// The broad cause of an [`Error`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum ErrorKind {
+    /// A file or a port could not be read or written.
+    Io,
+    /// The options do not describe a chip that can be built.
+    Options,
+    /// The machine, a patch or an operation has a mistake in it.
+    Machine,
+    /// An outside tool is missing, or failed.
+    Tool,
+    /// In lockstep, the model and the Verilog differed.
+    Disagreement,
+}
+
+#[derive(Debug, thiserror::Error)]
+pub(crate) enum Cause {
+    #[error("cannot read {}: {cause}", path.display())]
+    Read { path: PathBuf, cause: io::Error },
+    #[error("cannot {action}: {cause}")]
+    Io { action: String, cause: io::Error },
+    #[error("{0}")]
+    Options(String),
+    #[error("{0}")]
+    Build(#[from] eceval_machines::Error),
+    #[error("{0}")]
+    Files(#[from] eceval_rtl_out::Error),
+    #[error("{0}")]
+    Simulation(#[from] eceval_sim::Error),
+}
+
+impl Error {
+    /// What sort of failure this is.
+    pub fn kind(&self) -> ErrorKind {
+        match &*self.0 {
+            Cause::Read { .. } | Cause::Io { .. } | Cause::Files(_) => ErrorKind::Io,
+            Cause::Build(eceval_machines::Error::Machine(_)) => ErrorKind::Machine,
+            Cause::Options(_) | Cause::Build(_) => ErrorKind::Options,
+            Cause::Simulation(eceval_sim::Error::Disagreement(_)) => ErrorKind::Disagreement,
+            Cause::Simulation(_) => ErrorKind::Tool,
+        }
+    }
+
+    /// Not a `From`, which would make the inner crates' types part of the interface.
+    pub(crate) fn new(cause: impl Into<Cause>) -> Self {
+        Self(Box::new(cause.into()))
+    }
+
+    pub(crate) fn options(message: impl Into<String>) -> Self {
+        Self::new(Cause::Options(message.into()))
+    }
+
+    pub(crate) fn machine(complaints: impl Into<eceval_controller_synth::Diagnostics>) -> Self {
+        Self::new(eceval_machines::Error::Machine(complaints.into()))
+    }
+
+    pub(crate) fn io(action: impl Into<String>) -> impl FnOnce(io::Error) -> Self {
+        |cause| Self::new(Cause::Io { action: action.into(), cause })
+    }
+
+    pub(crate) fn is_closed_pipe(&self) -> bool {
+        matches!(&*self.0, Cause::Io { cause, .. } if cause.kind() == io::ErrorKind::BrokenPipe)
+    }
+}

@@ -1,0 +1,5 @@
+//! The `eceval` program.
+
+fn main() -> std::process::ExitCode {
+    eceval::run_program()
+}

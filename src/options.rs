@@ -1,0 +1,51 @@
+//! The choices that the library and the command line share.
+
+/// Declares a public choice, and how the command line spells it, without making clap part of the interface.
+macro_rules! choice {
+    ($(#[$about:meta])* $kind:ident { $($(#[$doc:meta])* $variant:ident = $name:literal,)* }) => {
+        $(#[$about])*
+        #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+        #[non_exhaustive]
+        pub enum $kind { $($(#[$doc])* $variant,)* }
+
+        impl $kind {
+            pub(crate) const NAMED: &[(&str, Self)] = &[$(($name, Self::$variant)),*];
+        }
+
+        impl std::fmt::Display for $kind {
+            fn fmt(&self, out: &mut std::fmt::Formatter) -> std::fmt::Result {
+                out.pad(match self { $(Self::$variant => $name,)* })
+            }
+        }
+    };
+}
+
+choice! {
+    /// How much of Scheme the chip has.
+    Language {
+        /// Small integers, symbols, characters, strings, pairs, procedures and promises. Fits every board.
+        Core = "core",
+    }
+}
+
+choice! {
+    /// Where the microprogram is kept. Both run the same, cycle for cycle.
+    Control {
+        /// In block RAM.
+        Rom = "rom",
+        /// As a hard-wired state machine.
+        Logic = "logic",
+    }
+}
+
+choice! {
+    /// What simulates a chip.
+    Engine {
+        /// The cycle-accurate model. It needs no outside tool.
+        Model = "model",
+        /// The chip's Verilog, under Verilator.
+        Verilator = "verilator",
+        /// Both, compared after every cycle.
+        Lockstep = "lockstep",
+    }
+}

@@ -1,0 +1,82 @@
+//! What a form, or a run of a machine that halts, came to.
+
+use serde_json::{Map, Value, json};
+
+/// The outcome of one top-level form, or of the whole run of a machine that halts.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Record {
+    /// As `write` prints it; `ok` for a definition or an assignment. `None` if unspecified, or after an error.
+    pub value: Option<String>,
+    /// For a machine that halts, each register's name and its value as `write` prints it.
+    pub registers: Vec<(String, String)>,
+    /// What the program printed.
+    pub output: String,
+    /// The chip's error message.
+    pub error: Option<String>,
+    /// From the end of reading the form to the start of printing its value.
+    pub counters: Counters,
+    /// The line of its text on which the form began, counted from 1.
+    pub line: usize,
+    pub(crate) source: String,
+    pub(crate) is_acknowledgement: bool,
+    pub(crate) halted: bool,
+    /// The line that a chip built with `stats` printed.
+    pub(crate) statistics: String,
+}
+
+/// The chip's own counters.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Counters {
+    /// The controller's `save` instructions. Stack used inside an operation does not count.
+    pub pushes: u64,
+    /// The greatest depth that those reached.
+    pub max_depth: u64,
+    /// The controller's instructions, as the book's simulator counts them. Zero in an evaluator.
+    pub instructions: u64,
+    /// Clock cycles, with collections but without waiting for the serial line.
+    pub cycles: u64,
+    /// Cells allocated.
+    pub conses: u64,
+    /// Garbage collections.
+    pub collections: u64,
+}
+
+impl Counters {
+    pub(crate) fn new(counters: eceval_sim::Counters) -> Self {
+        let eceval_sim::Counters { cycles, conses, collections, instructions, pushes, max_depth } = counters;
+        Self { pushes, max_depth, instructions, cycles, conses, collections }
+    }
+}
+
+impl Record {
+    /// The value of a register of a machine that has halted.
+    pub fn register(&self, name: &str) -> Option<&str> {
+        self.registers.iter().find(|(register, _)| register == name).map(|(_, value)| value.as_str())
+    }
+
+    /// The line that `run --json` prints.
+    pub(crate) fn to_json(&self) -> Value {
+        let Counters { pushes, max_depth, instructions, cycles, conses, collections } = self.counters;
+        let registers: Map<_, _> = self.registers.iter().map(|(name, value)| (name.clone(), json!(value))).collect();
+        let fields = [
+            ("value", json!(self.value), !self.halted),
+            ("registers", json!(registers), self.halted),
+            ("output", json!(self.output), true),
+            ("error", json!(self.error), true),
+            ("pushes", json!(pushes), true),
+            ("max_depth", json!(max_depth), true),
+            ("instructions", json!(instructions), self.halted),
+            ("cycles", json!(cycles), true),
+            ("conses", json!(conses), true),
+            ("collections", json!(collections), true),
+        ];
+        fields
+            .into_iter()
+            .filter(|field| field.2)
+            .map(|(name, value, _)| (name.to_owned(), value))
+            .collect::<Map<_, _>>()
+            .into()
+    }
+}

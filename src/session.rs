@@ -1,0 +1,241 @@
+//! Feeds texts to a chip, and sorts what comes back into records by the chip's status port.
+
+use std::collections::VecDeque;
+
+use eceval_datapath::{Kind, Notation, Phase, Source, Stop, Word};
+use eceval_sim::{Event, Host};
+
+use crate::text_file::Text;
+use crate::{Counters, Error, Record};
+
+pub(crate) const END_OF_INPUT: u8 = 0x04;
+/// Makes the chip's line editor take the next byte as it is.
+const LITERAL_NEXT: u8 = 0x16;
+const EDITING_KEYS: [u8; 4] = [END_OF_INPUT, 0x08, LITERAL_NEXT, 0x7f];
+
+/// A cycle limit is for evaluating. Printing gets at least this many, so that a small limit still gives answers.
+const PRINTING_CYCLES: u64 = 100_000_000;
+
+pub(crate) enum Progress {
+    Working,
+    /// The program printed this.
+    Output(u8),
+    Finished(Box<Record>),
+    /// There is nothing to do until more text comes.
+    Idle,
+}
+
+pub(crate) struct Session {
+    pub(crate) host: Host,
+    pub(crate) max_cycles: Option<u64>,
+    /// Whether records keep the output. A caller that prints it as it comes needs no copy.
+    pub(crate) keeps_output: bool,
+    texts: VecDeque<Text>,
+    /// How much of the first text the chip has been given, in bytes and in lines.
+    given: (usize, usize),
+    phase: Phase,
+    deadline: Option<u64>,
+    record: Record,
+    printed: Printed,
+    /// The chip puts a carriage return before each line feed.
+    holds_return: bool,
+    is_over: bool,
+}
+
+#[derive(Default)]
+struct Printed {
+    output: Vec<u8>,
+    answer: Vec<u8>,
+    error: Option<Vec<u8>>,
+    statistics: Vec<u8>,
+    /// Output that is still to be passed on.
+    late: Option<u8>,
+}
+
+impl Session {
+    pub(crate) fn new(host: Host) -> Self {
+        Self {
+            host,
+            max_cycles: None,
+            keeps_output: true,
+            texts: VecDeque::new(),
+            given: (0, 0),
+            phase: Phase::Booting,
+            deadline: None,
+            record: Record::default(),
+            printed: Printed::default(),
+            holds_return: false,
+            is_over: false,
+        }
+    }
+
+    pub(crate) fn submit(&mut self, text: Text) {
+        self.texts.push_back(text);
+    }
+
+    pub(crate) fn is_evaluator(&self) -> bool {
+        self.host.design().kind == Kind::Evaluator
+    }
+
+    /// Runs at most `limit` cycles.
+    pub(crate) fn pump(&mut self, limit: u64) -> Result<Progress, Error> {
+        if let Some(byte) = self.printed.late.take() {
+            return Ok(Progress::Output(byte));
+        }
+        if self.is_over {
+            return Ok(Progress::Idle);
+        }
+        // A machine with no start-up work is evaluating from its first cycle.
+        if self.phase != self.host.pins().phase {
+            self.enter(self.host.pins().phase);
+        }
+        let left = self.deadline.map_or(u64::MAX, |deadline| deadline.saturating_sub(self.host.cycle()));
+        if left == 0 && !self.is_evaluator() {
+            return Ok(self.halt(Some("cycle limit reached".into())));
+        }
+        if left == 0 {
+            (self.host.inputs.timeout, self.deadline) = (true, None);
+        }
+        Ok(match self.host.advance(limit.min(left).max(1)).map_err(Error::new)? {
+            Event::Sent { byte, decoration: false } => self.hear(byte),
+            Event::Sent { .. } => {
+                // A second heading means that printing the first message failed too.
+                self.printed.error.iter_mut().for_each(Vec::clear);
+                Progress::Working
+            }
+            Event::Starved => self.feed(),
+            Event::PhaseChanged(phase) => self.enter(phase).map_or(Progress::Working, Progress::Finished),
+            Event::Stopped(Stop::Error) if self.printed.error.is_none() => {
+                let report = self.fault_report();
+                self.halt(Some(report))
+            }
+            Event::Stopped(_) => self.halt(None),
+            Event::Took(_) | Event::Paused => Progress::Working,
+        })
+    }
+
+    /// Gives the chip its next line. Knowing which line it has is how a form gets its line number.
+    fn feed(&mut self) -> Progress {
+        let is_evaluator = self.is_evaluator();
+        let Some(text) = self.texts.front() else {
+            if is_evaluator && self.phase == Phase::Prompting {
+                return Progress::Idle;
+            }
+            self.host.queue([END_OF_INPUT]);
+            return Progress::Working;
+        };
+        let (bytes, lines) = self.given;
+        let rest = text.text.get(bytes..);
+        let Some(line) = rest.map(|rest| rest.split('\n').next().unwrap_or_default()) else {
+            self.texts.pop_front();
+            self.given = (0, 0);
+            self.host.queue(is_evaluator.then_some(END_OF_INPUT));
+            return Progress::Working;
+        };
+        let typed = line
+            .bytes()
+            .flat_map(|byte| EDITING_KEYS.contains(&byte).then_some(LITERAL_NEXT).into_iter().chain([byte]));
+        self.host.queue(typed.chain([b'\n']));
+        self.given = (bytes + line.len() + 1, lines + 1);
+        Progress::Working
+    }
+
+    fn hear(&mut self, byte: u8) -> Progress {
+        let held = std::mem::replace(&mut self.holds_return, byte == b'\r') && byte != b'\n';
+        let bytes = held.then_some(b'\r').into_iter().chain((byte != b'\r').then_some(byte));
+        match self.phase {
+            Phase::Answering | Phase::Acknowledging => self.printed.answer.extend(bytes),
+            Phase::Failing => self.printed.error.get_or_insert_default().extend(bytes),
+            Phase::Reporting => self.printed.statistics.extend(bytes),
+            _ => {
+                if self.keeps_output {
+                    self.printed.output.extend(bytes.clone());
+                }
+                let mut bytes = bytes;
+                let first = bytes.next();
+                self.printed.late = bytes.next();
+                return first.map_or(Progress::Working, Progress::Output);
+            }
+        }
+        Progress::Working
+    }
+
+    fn enter(&mut self, phase: Phase) -> Option<Box<Record>> {
+        if self.holds_return {
+            // No line feed followed, so the program printed it.
+            if let Progress::Output(byte) = self.hear(b'\r') {
+                self.printed.late = Some(byte);
+            }
+            self.holds_return = false;
+        }
+        let left = std::mem::replace(&mut self.phase, phase);
+        if left == Phase::Evaluating {
+            self.record.counters = Counters::new(self.host.state().counters);
+        }
+        let allowed = match phase {
+            Phase::Booting | Phase::Prompting | Phase::Reading => None,
+            Phase::Evaluating => self.max_cycles,
+            _ => self.max_cycles.map(|cycles| cycles.max(PRINTING_CYCLES)),
+        };
+        self.deadline = allowed.map(|cycles| self.host.cycle().saturating_add(cycles));
+        match phase {
+            Phase::Reading => {
+                self.record.source = self.texts.front().map(|text| text.name.clone()).unwrap_or_default();
+                self.record.line = self.given.1;
+            }
+            Phase::Acknowledging => self.record.is_acknowledgement = true,
+            Phase::Failing => self.printed.error = Some(Vec::new()),
+            Phase::Prompting if !matches!(left, Phase::Booting | Phase::Reading) => return Some(self.finish()),
+            _ => {}
+        }
+        None
+    }
+
+    fn finish(&mut self) -> Box<Record> {
+        let Printed { output, answer, error, statistics, late } = std::mem::take(&mut self.printed);
+        self.printed.late = late;
+        let text = |bytes: Vec<u8>| String::from_utf8_lossy(&bytes).into_owned();
+        Box::new(Record {
+            value: (error.is_none() && !answer.is_empty()).then(|| text(answer)),
+            output: text(output),
+            error: error.map(text),
+            statistics: text(statistics).trim().to_owned(),
+            ..std::mem::take(&mut self.record)
+        })
+    }
+
+    fn halt(&mut self, error: Option<String>) -> Progress {
+        self.enter(Phase::Booting);
+        self.is_over = true;
+        let mut record = self.finish();
+        let (design, words) = (self.host.design().clone(), self.host.state().registers.clone());
+        let registers = design.machine_registers().zip(words);
+        record.registers =
+            registers.map(|(register, word)| (register.name.clone(), self.show(word, usize::MAX))).collect();
+        (record.error, record.halted) = (error.or(record.error), true);
+        Progress::Finished(record)
+    }
+
+    /// The word as Scheme, cut short after about `limit` bytes.
+    pub(crate) fn show(&self, word: Word, limit: usize) -> String {
+        Notation::new(self.host.design(), &|address| self.host.cell(address)).limited(limit).write(word)
+    }
+
+    /// A machine with no printer halts at a place that stands for the message: see fault.scm.
+    fn fault_report(&mut self) -> String {
+        let state = self.host.state().clone();
+        let (design, memory) = (self.host.design(), |address| self.host.cell(address));
+        let notation = Notation::new(design, &memory).limited(1000);
+        let sources = design.notes.get(state.address as usize).map_or(&[][..], |notes| &notes.fault);
+        let mut words = sources.iter().filter_map(|source| match *source {
+            Source::Register(register) => state.registers.get(usize::from(register.0)).copied(),
+            Source::Constant(word) => Some(word),
+            Source::Car | Source::Cdr => None,
+        });
+        let mut report = words.next().map_or_else(|| "the machine failed".into(), |message| notation.display(message));
+        words.for_each(|word| {
+            report += &if word == Word::UNBOUND { ":".into() } else { format!(" {}", notation.write(word)) }
+        });
+        report.strip_suffix("::").map_or(report.clone(), str::to_owned)
+    }
+}

@@ -1,0 +1,121 @@
+//! A chip that is powered up.
+
+use eceval_datapath::Step;
+use eceval_sim::{Host, Lockstep, Model, Verilated};
+
+use crate::session::{Progress, Session};
+use crate::text_file::Text;
+use crate::{Chip, Counters, Engine, Error, Record, Word};
+
+/// A running [`Chip`]. The chip itself reads, evaluates and prints; this only moves bytes and looks inside.
+pub struct Simulation {
+    pub(crate) session: Session,
+}
+
+impl Simulation {
+    pub(crate) fn new(chip: &Chip, engine: Engine) -> Result<Self, Error> {
+        let design = &chip.design;
+        let model = || Model::new(design.clone());
+        let verilated = || Verilated::new(design, None).map_err(|error| Error::new(eceval_sim::Error::from(error)));
+        let engine: Box<dyn eceval_sim::Engine + Send> = match engine {
+            Engine::Model => Box::new(model()),
+            Engine::Verilator => Box::new(verilated()?),
+            Engine::Lockstep => Box::new(Lockstep::new(design.clone(), model(), verilated()?)),
+        };
+        Ok(Self { session: Session::new(Host::new(design.clone(), engine).map_err(Error::new)?) })
+    }
+
+    /// Types `text` and runs until the chip is done with it. An evaluator gives a record for each form. A machine
+    /// that halts takes the text as data for `read`, and gives one record.
+    pub fn run(&mut self, text: &str) -> Result<Vec<Record>, Error> {
+        self.submit(text);
+        let mut records = Vec::new();
+        loop {
+            match self.session.pump(u64::MAX)? {
+                Progress::Finished(record) => records.push(*record),
+                Progress::Idle => return Ok(records),
+                Progress::Working | Progress::Output(_) => {}
+            }
+        }
+    }
+
+    /// Queues `text` for the chip to read, without running.
+    pub fn submit(&mut self, text: &str) {
+        self.session.submit(Text::new("text", text));
+    }
+
+    /// Runs one clock cycle. Gives a record if one is complete with it. A machine that has halted stays as it is.
+    pub fn step(&mut self) -> Result<Option<Record>, Error> {
+        let cycle = self.session.host.cycle();
+        loop {
+            match self.session.pump(1)? {
+                Progress::Finished(record) => return Ok(Some(*record)),
+                Progress::Output(_) if self.session.host.cycle() == cycle => {}
+                _ => return Ok(None),
+            }
+        }
+    }
+
+    /// Gives up on each later form after this many cycles, with the error `cycle limit`.
+    pub fn limit_cycles(&mut self, cycles: Option<u64>) {
+        self.session.max_cycles = cycles;
+    }
+
+    /// Does what Ctrl-C does: the form fails with `interrupted`, and the rest of its line is dropped.
+    pub fn interrupt(&mut self) {
+        if self.session.is_evaluator() {
+            self.session.host.interrupt();
+        }
+    }
+
+    /// Clock cycles since power-up.
+    pub fn cycle(&self) -> u64 {
+        self.session.host.cycle()
+    }
+
+    /// The label, or the micro-subroutine, that the next cycle works in.
+    pub fn label(&mut self) -> String {
+        let address = self.session.host.state().address;
+        let design = self.session.host.design();
+        let notes = design.notes.get(address as usize);
+        // A cycle can end one block and begin the next; it belongs to the one that it begins in.
+        let first_site = notes.and_then(|notes| match notes.steps.first() {
+            Some(Step::Site(site)) => design.sites.get(*site as usize),
+            _ => None,
+        });
+        let site = design.sites_at(address).find(|site| site.is_label).or(first_site);
+        site.map(|site| site.block.clone()).or(notes.map(|notes| notes.routine.clone())).unwrap_or_default()
+    }
+
+    /// What one of the machine's registers holds.
+    pub fn register(&mut self, name: &str) -> Option<Word> {
+        let index = self.session.host.design().machine_registers().position(|register| register.name == name)?;
+        self.session.host.state().registers.get(index).copied().map(Word)
+    }
+
+    /// The stack, the first word pushed first.
+    pub fn stack(&mut self) -> Vec<Word> {
+        (0..self.session.host.state().stack_pointer).map(|address| self.cell(address).0).collect()
+    }
+
+    /// The car and the cdr at an address of list memory.
+    pub fn cell(&self, address: u32) -> (Word, Word) {
+        self.session.host.cell(address).map(Word).into()
+    }
+
+    /// The counters as they stand, for the form that is being evaluated.
+    pub fn counters(&mut self) -> Counters {
+        Counters::new(self.session.host.state().counters)
+    }
+
+    /// A word as `write` would print it.
+    pub fn show(&self, word: Word) -> String {
+        self.session.show(word.0, usize::MAX)
+    }
+}
+
+impl std::fmt::Debug for Simulation {
+    fn fmt(&self, out: &mut std::fmt::Formatter) -> std::fmt::Result {
+        out.debug_struct("Simulation").field("cycle", &self.cycle()).finish_non_exhaustive()
+    }
+}
