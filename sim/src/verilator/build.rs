@@ -64,7 +64,7 @@ pub(crate) fn shared_library(files: &[File], top: &str, flags: &[&str]) -> Resul
     let mut arguments =
         vec!["--cc", "--exe", "-O3", "--top-module", top, "--prefix", "Vprobe", "--Mdir", "obj", "-o", "model.so"];
     arguments.extend(["-Wno-fatal", "-Wno-lint", "-Wno-style", "--x-assign", "fast", "--x-initial", "unique"]);
-    arguments.extend(["--output-split", "0", "-CFLAGS", "-fPIC -fvisibility=hidden", "-LDFLAGS", "-shared"]);
+    arguments.extend(["--output-split", "100000000", "-CFLAGS", "-fPIC -fvisibility=hidden", "-LDFLAGS", "-shared"]);
     arguments.extend(flags);
     arguments.extend(files.iter().map(|file| file.path.as_str()));
     run("verilator", &arguments, work.path())?;
