@@ -1,6 +1,6 @@
 //! A chip's design, and the options that describe one.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use eceval_controller_synth::source::{SourceFile, read_one};
@@ -9,6 +9,7 @@ use eceval_datapath::{Boot, Design};
 use eceval_machines::{BUILT_IN, Collector, Config, Heap, Sizes, built_in};
 use eceval_rtl_out::{rtl, write_files};
 
+use crate::text_file::Text;
 use crate::{Control, Engine, Error, Language, Simulation};
 
 /// The compiler recurses on the text of operations; this is room for the deepest that it accepts.
@@ -27,6 +28,7 @@ pub struct Chip {
 pub struct ChipBuilder {
     machine: Option<String>,
     first_values: Vec<(String, String)>,
+    boot_program: Option<PathBuf>,
     language: Option<Language>,
     control: Option<Control>,
     heap: Option<u32>,
@@ -86,6 +88,11 @@ impl ChipBuilder {
         self
     }
 
+    /// Builds in a program that an evaluator runs at power-up, before its prompt.
+    pub fn boot(self, file: impl Into<PathBuf>) -> Self {
+        Self { boot_program: Some(file.into()), ..self }
+    }
+
     /// Chooses the level of the language.
     pub fn language(self, language: Language) -> Self {
         Self { language: Some(language), ..self }
@@ -142,6 +149,9 @@ impl ChipBuilder {
             let names: Vec<_> = BUILT_IN.iter().map(|machine| machine.name).collect();
             Error::options(format!("there is no machine `{name}`; the built-in ones are {}", names.join(", ")))
         })?;
+        if self.boot_program.is_some() && machine.evaluator.is_none() {
+            return Err(Error::options(format!("only an evaluator can run a boot program, and `{name}` halts")));
+        }
         for (register, text) in &self.first_values {
             let datum = read_one(&SourceFile::new(format!("--set {register}"), text)).map_err(Error::machine)?;
             machine.first_values.retain(|(name, _)| *name.text != **register);
@@ -153,7 +163,9 @@ impl ChipBuilder {
     fn config(&self) -> Result<Config, Error> {
         let (heap, stack) = if self.portable { (4096, 2048) } else { (1_000_000, 1_000_000) };
         Ok(Config {
-            language: eceval_machines::Language::Core,
+            language: match self.language.unwrap_or(Language::Core) {
+                Language::Core => eceval_machines::Language::Core,
+            },
             collector: Collector::Copying,
             sizes: Sizes {
                 stack_words: self.stack.unwrap_or(stack),
@@ -161,6 +173,7 @@ impl ChipBuilder {
                 ram_cells: None,
             },
             boot: Boot::Rom,
+            boot_program: self.boot_program.as_deref().map(Text::read).transpose()?.map(|program| program.text),
             control: self.control.map(|control| match control {
                 Control::Rom => eceval_datapath::Control::Rom,
                 Control::Logic => eceval_datapath::Control::Logic,

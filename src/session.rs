@@ -39,6 +39,8 @@ pub(crate) struct Session {
     printed: Printed,
     /// The chip puts a carriage return before each line feed.
     holds_return: bool,
+    /// Whether the chip has wanted input yet, and so is past its boot program.
+    has_asked: bool,
     is_over: bool,
 }
 
@@ -65,6 +67,7 @@ impl Session {
             record: Record::default(),
             printed: Printed::default(),
             holds_return: false,
+            has_asked: false,
             is_over: false,
         }
     }
@@ -116,6 +119,7 @@ impl Session {
 
     /// Gives the chip its next line. Knowing which line it has is how a form gets its line number.
     fn feed(&mut self) -> Progress {
+        self.has_asked = true;
         let is_evaluator = self.is_evaluator();
         let Some(text) = self.texts.front() else {
             if is_evaluator && self.phase == Phase::Prompting {
@@ -179,13 +183,16 @@ impl Session {
         };
         self.deadline = allowed.map(|cycles| self.host.cycle().saturating_add(cycles));
         match phase {
+            Phase::Reading if !self.has_asked => self.record.source = "the boot program".into(),
             Phase::Reading => {
                 self.record.source = self.texts.front().map(|text| text.name.clone()).unwrap_or_default();
                 self.record.line = self.given.1;
             }
             Phase::Acknowledging => self.record.is_acknowledgement = true,
             Phase::Failing => self.printed.error = Some(Vec::new()),
-            Phase::Prompting if !matches!(left, Phase::Booting | Phase::Reading) => return Some(self.finish()),
+            // A form of the boot program gets a record only if it fails. Its output goes with the next one.
+            Phase::Prompting if !self.has_asked && self.printed.error.is_none() => self.record = Record::default(),
+            Phase::Prompting if left != Phase::Reading => return Some(self.finish()),
             _ => {}
         }
         None

@@ -68,6 +68,26 @@ impl Simulation {
         }
     }
 
+    /// What `(led! n)` last set.
+    pub fn leds(&self) -> u8 {
+        self.session.host.pins().leds
+    }
+
+    /// What `(gpio-out! n)` last set.
+    pub fn gpio_out(&self) -> u8 {
+        self.session.host.pins().gpio
+    }
+
+    /// Sets the levels that `(gpio-in)` sees.
+    pub fn set_gpio_in(&mut self, levels: u8) {
+        self.session.host.inputs.gpio = levels;
+    }
+
+    /// Presses or releases what `(button)` sees.
+    pub fn set_button(&mut self, pressed: bool) {
+        self.session.host.inputs.button = pressed;
+    }
+
     /// Clock cycles since power-up.
     pub fn cycle(&self) -> u64 {
         self.session.host.cycle()

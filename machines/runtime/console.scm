@@ -15,7 +15,7 @@
         (put-encoded high limit (if (%eq? limit #xe0) #xf0 #xf8)))
     (%do 'send last)))
 
-;; Prints a prompt, a heading or an echo, which the status port tells from a program's output.
+;; The status port tells prompts, headings and echoes from a program's output.
 (define (decorate string)
   (%do 'set-decoration 1)
   (put-string string)
@@ -39,10 +39,14 @@
 ;; Stands in the ring where the serial port has lost bytes.
 (define lost absent)
 
+;; boot-program.scm replaces these.
+(define booting? #f)
+(define-inline (stop-booting) unspecified)
+
 (define (peek-char)
   (let ((count taken))
     (if (%eq? count entered)
-        (begin (edit-line) (peek-char))
+        (begin (if booting? (type-boot-char) (edit-line)) (peek-char))
         (%car (ring-slot count)))))
 
 (define (next-char)
@@ -55,6 +59,7 @@
   (let ((count typed))
     (set! entered count)
     (set! taken count)
+    (stop-booting)
     (when reads? (abandon-form))))
 
 ;; Takes one byte from the input stream.
@@ -67,7 +72,8 @@
           ((%eq? byte 4) (end-line eof))
           ((or (%eq? byte 8) (%eq? byte 127)) (rub-out))
           ((or (%eq? byte 13) (and (%eq? byte 10) (not (%eq? previous 13))))
-           (decorate "\n")
+           (echo 13)
+           (echo 10)
            (end-line #\newline))
           ((not (%eq? byte 10)) (type-byte byte byte)))))
 
@@ -92,7 +98,9 @@
   (let ((count typed))
     (unless (%eq? count entered)
       (set! typed (%- count 1))
-      (decorate "\b \b"))))
+      (echo 8)
+      (echo 32)
+      (echo 8))))
 
 ;; The first byte of a sequence begins a character, and each further one extends it.
 (define-inline (take-encoded byte)

@@ -57,17 +57,19 @@
 
 ;; A rest parameter becomes an ordinary one, so a lookup need not know of it.
 (define (extend-with-rest names values env)
-  (let match ((more-names names) (more-values values) (frame (%cons '() '())))
+  (let check ((more-names names) (more-values values))
     (cond ((%eq? more-names no-frame) env)
-          ((symbol? more-names) (%cons (frame-with more-names more-values frame) env))
+          ((symbol? more-names) (%cons (frame-with-rest names values '() '()) env))
           ((and (pair? more-names) (pair? more-values))
-           (let ((frame (frame-with (%car more-names) (%car more-values) frame)))
-             (match (%cdr more-names) (%cdr more-values) frame)))
-          (else (fail "wrong number of arguments" (list3 names 'given values))))))
+           (let ((more-names (%cdr more-names))) (check more-names (%cdr more-values))))
+          (else (wrong-argument-count names values)))))
 
-(define (frame-with name value frame)
-  (let ((names (%car frame)) (values (%cdr frame)))
-    (%cons (%cons name names) (%cons value values))))
+(define (frame-with-rest names values frame-names frame-values)
+  (if (pair? names)
+      (let* ((frame-names (%cons (%car names) frame-names)) (names (%cdr names))
+             (frame-values (%cons (%car values) frame-values)))
+        (frame-with-rest names (%cdr values) frame-names frame-values))
+      (%cons (%cons names frame-names) (%cons values frame-values))))
 
 (define-inline (make-procedure parameters body env) (%make 'closure (%cons parameters body) env))
 (define-inline (compound-procedure? x) (%is? 'closure x))

@@ -3,5 +3,6 @@
 
 (define-inline (fail message culprit) (%fault message absent culprit))
 (define-inline (fail-in message culprit) (%fault message 'in who absent culprit))
+(define-inline (fail-with message irritants) (%fault message irritants))
 (define error %fault)
 (export error)

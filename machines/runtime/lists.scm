@@ -117,16 +117,18 @@
         (else (let ((first (%car a)) (rest (%cdr a)))
                 (and (%eq? first (%car b)) (same-text? rest (%cdr b)))))))
 
-;; The six searches are one loop. `sameness` is #f for eq?, #t for equal? and () for eqv?.
-(define (search key items sameness keyed?)
+;; How a search compares: #f for eq?, #t for equal? and () for eqv?. A variable, to spare a register.
+(define-variable sameness #f)
+
+(define (search key items how keyed?)
+  (set! sameness how)
   (let next ((rest items) (left most-pairs))
     (cond ((null? rest) #f)
           ((or (not (pair? rest)) (%eq? left 0)) (wrong-type rest))
           (else
-           (let ((found (if keyed? (checked-pair (%car rest)) rest)))
-             (if (let ((other (%car found)))
-                   (or (%eq? key other)
-                       (and sameness (if (and full? (null? sameness)) (eqv? key other) (equal? key other)))))
+           (let* ((found (if keyed? (checked-pair (%car rest)) rest)) (other (%car found)))
+             (if (or (%eq? key other)
+                     (and sameness (if (and full? (null? sameness)) (eqv? key other) (equal? key other))))
                  found
                  (next (%cdr rest) (%- left 1))))))))
 

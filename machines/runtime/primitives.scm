@@ -9,6 +9,9 @@
 
 (define-failure (not-a-procedure x) (fail "not a procedure" x))
 
+(define-failure (wrong-argument-count parameters arguments)
+  (fail-with "wrong number of arguments:" (list3 parameters 'given arguments)))
+
 (define-inline (apply-primitive-procedure primitive arguments)
   (define (otherwise) (apply-primitive primitive arguments))
   (set! who primitive)

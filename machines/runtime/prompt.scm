@@ -7,7 +7,9 @@
   (%do 'set-stack-pointer 0)
   (%do 'clear-statistics))
 
-(define (put-line x)
+(define (put-heading x after-blank-line?)
+  (when evaluator? (%do 'set-decoration 1))
+  (when after-blank-line? (newline))
   (newline)
   (display x)
   (newline)
@@ -16,16 +18,14 @@
 (define (prompt-for-input prompt)
   (when evaluator?
     (enter-phase prompting)
-    (set-room)
-    (%do 'set-decoration 1))
-  (newline)
-  (put-line prompt))
+    (set-room))
+  (unless booting? (put-heading prompt #t)))
 
 (define (read)
   (let ((form (read-form)))
     (cond ((not evaluator?) (if (eof-object? form) (%halt) form))
           ((in-phase? evaluating) form)
-          ((eof-object? form) (read))
+          ((eof-object? form) (if booting? (begin (stop-booting) (%restart)) (read)))
           (else (begin-evaluation form) form))))
 
 (define-inline (begin-evaluation form)
@@ -34,15 +34,13 @@
   (set-room))
 
 (define (announce-output heading)
-  (when (and stats? evaluator?) (print-stack-statistics))
-  (when evaluator?
-    (enter-phase (if acknowledge? acknowledging answering))
-    (%do 'set-decoration 1))
-  (put-line heading))
+  (when (and stats? evaluator? (not booting?)) (print-stack-statistics))
+  (when evaluator? (enter-phase (if acknowledge? acknowledging answering)))
+  (unless booting? (put-heading heading #f)))
 
 (define (user-print x)
   (cond ((%is? 'condition x) (print-error x))
-        ((not (%is? 'unspecified x)) (print-value x))))
+        ((not (or booting? (%is? 'unspecified x))) (print-value x))))
 (define-inline (print-value x) (write x))
 
 (define (print-stack-statistics)

@@ -17,9 +17,11 @@
   (set! who #f)
   (fail-in message culprit))
 
-(define (error message . irritants)
+(define-failure (fail-with message irritants)
   (set! who #t)
   (fail-in message irritants))
+
+(define (error message . irritants) (fail-with message irritants))
 (primitives error)
 
 (define-failure (on-interrupt)

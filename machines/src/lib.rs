@@ -30,6 +30,8 @@ pub struct Config {
     pub collector: Collector,
     pub sizes: Sizes,
     pub boot: Boot,
+    /// The text of a program for an evaluator to run at power-up.
+    pub boot_program: Option<String>,
     /// By default, logic for a small microprogram and a ROM for a large one.
     pub control: Option<Control>,
     pub clock_hz: u32,

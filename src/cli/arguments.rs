@@ -88,6 +88,9 @@ pub(super) struct ChipOptions {
     /// A register's first value; may be repeated
     #[arg(long, value_name = "REG=DATUM", value_parser = first_value, allow_hyphen_values = true)]
     set: Vec<(String, String)>,
+    /// A program to run at power-up, before the prompt
+    #[arg(long, value_name = "FILE")]
+    boot: Option<PathBuf>,
     /// How much of Scheme the chip has
     #[arg(long, value_parser = choice(Language::NAMED))]
     language: Option<Language>,
@@ -136,6 +139,7 @@ impl ChipOptions {
         let mut builder = Chip::builder().stats(self.stats).gc_stress(self.gc_stress);
         builder = given(builder, &self.machine, ChipBuilder::machine);
         builder = given(builder, &self.set, |builder, (register, datum)| builder.set(register, datum));
+        builder = given(builder, &self.boot, ChipBuilder::boot);
         builder = given(builder, self.language, ChipBuilder::language);
         builder = given(builder, self.heap, ChipBuilder::heap);
         builder = given(builder, self.stack, ChipBuilder::stack);

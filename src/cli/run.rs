@@ -52,6 +52,7 @@ pub(super) fn run(program: &Program, json: bool) -> Outcome {
 pub(super) fn report_error(record: &Record) -> bool {
     match &record.error {
         Some(error) if record.source.is_empty() => complain(&format!("error: {error}")),
+        Some(error) if record.line == 0 => complain(&format!("{}: error: {error}", record.source)),
         Some(error) => complain(&format!("{}:{}: error: {error}", record.source, record.line)),
         None => {}
     }

@@ -148,7 +148,11 @@ impl Lowering<'_> {
         Ok(place)
     }
 
+    /// A tag by its quoted name, or by its code.
     pub(super) fn tag(&self, quoted: &Datum) -> Lowered<Tag> {
+        if let Ok(code) = quoted.to_string().parse() {
+            return Ok(Tag(code));
+        }
         let name = quoted.unquoted().unwrap_or(quoted).as_symbol().unwrap_or_default();
         self.library.tag(name).ok_or_else(|| Diagnostic::error(&quoted.span, format!("unknown tag {quoted}")))
     }

@@ -32,11 +32,13 @@ struct Point {
     block: BlockId,
     index: usize,
     done: u64,
+    /// The `index` and `done` with which the next block is entered, if this one only jumps to it.
+    ahead: (usize, u64),
 }
 
 impl Point {
     fn start(routine: RoutineId, block: BlockId) -> Self {
-        Self { routine, block, index: 0, done: 0 }
+        Self { routine, block, index: 0, done: 0, ahead: (0, 0) }
     }
 
     fn finish(&mut self, index: usize) {
@@ -232,7 +234,9 @@ impl<'a> Packer<'a> {
     /// Where an exit leads if it always leads to the same place.
     fn jump_target(&self, point: Point) -> Option<Point> {
         match self.block(point).exit {
-            Exit::Goto(next) => Some(Point::start(point.routine, next)),
+            Exit::Goto(next) => {
+                Some(Point { index: point.ahead.0, done: point.ahead.1, ..Point::start(point.routine, next) })
+            }
             Exit::TailCall { routine, .. } => Some(self.entry(routine)),
             Exit::Resume(entry) => Some(Point::start(CONTROLLER, self.program.routines[CONTROLLER].entries[entry])),
             _ => None,
@@ -393,7 +397,17 @@ impl<'a> Packer<'a> {
             // A read saves a cycle for sure, so reads have first claim on the buses.
             for reads_only in [true, false] {
                 for next in &mut points {
-                    self.speculate(word, next, &blocks, reads_only);
+                    let others: Vec<_> = blocks.iter().copied().filter(|&other| other != next.block).collect();
+                    match self
+                        .jump_target(*next)
+                        .filter(|_| self.block(*next).is_idle() && matches!(self.block(*next).exit, Exit::Goto(_)))
+                    {
+                        Some(mut beyond) => {
+                            self.speculate(word, &mut beyond, &others, reads_only);
+                            next.ahead = (beyond.index, beyond.done);
+                        }
+                        None => self.speculate(word, next, &others, reads_only),
+                    }
                 }
             }
         }
@@ -407,10 +421,8 @@ impl<'a> Packer<'a> {
         if leads_to_error || !routine.hot && self.predecessors[next.routine][next.block] > 1 {
             return;
         }
-        let here = next.block;
-        let unneeded = |var| {
-            siblings.iter().all(|&other| other == here || !self.liveness[next.routine].at_start(other).contains(var))
-        };
+        let liveness = &self.liveness[next.routine];
+        let unneeded = |var| siblings.iter().all(|&other| !liveness.at_start(other).contains(var));
         let mut passed: Vec<&Op> = Vec::new();
         let mut taken = Vec::new();
         let mut from = next.index;

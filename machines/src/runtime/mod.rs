@@ -4,13 +4,16 @@ mod globals;
 
 use eceval_controller_synth::source::{Datum, SourceFile, read};
 use eceval_controller_synth::{Diagnostic, Library, Machine};
-use eceval_datapath::Boot;
+use eceval_datapath::{Boot, Word};
 
 use crate::{Config, Heap, Language};
 
 /// Where a failing operation sends an evaluator, with the condition in [`ERROR_REGISTER`].
 pub(crate) const ERROR_LABEL: &str = "signal-error";
 const ERROR_REGISTER: &str = "val";
+
+/// Datasheets ask for up to 30.
+const FLASH_WAKE_MICROSECONDS: u32 = 40;
 
 /// What the machine does with its byte streams.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -29,6 +32,7 @@ const COMMON: Files = files![
     "errors.scm",
     "report.scm",
     "boot.scm",
+    "board.scm",
     "heap.scm",
     "lists.scm",
     "numbers.scm",
@@ -49,6 +53,9 @@ const COMMON: Files = files![
 pub(crate) fn library(machine: &Machine, config: &Config, console: Console) -> Result<Library, Diagnostic> {
     let mut files = COMMON.to_vec();
     files.extend(files!["copying.scm"]);
+    if config.boot_program.is_some() {
+        files.extend(files!["boot-program.scm"]);
+    }
     if !console.prints {
         files.extend(files!["fault.scm"]);
     }
@@ -85,6 +92,12 @@ fn settings(machine: &Machine, config: &Config, console: Console) -> String {
     ];
     let mut lines: Vec<_> =
         flags.iter().map(|(name, set)| format!("(define {name} {})", if *set { "#t" } else { "#f" })).collect();
+    if let Boot::Flash(address) = config.boot {
+        // The address stands at the top of a fixnum. A turn of the waiting loop takes a cycle at least.
+        lines.push(format!("(define flash-address {})", Word(address << 4).signed()));
+        lines.push(format!("(define flash-wake-cycles {})", config.clock_hz / 1_000_000 * FLASH_WAKE_MICROSECONDS));
+    }
+    lines.extend(config.boot_program.iter().map(|text| format!("(define boot-text (%text {}))", Datum::string(text))));
     // A heap that can hold many symbols needs many buckets to find them quickly.
     let buckets = if let Heap::Cells(cells) = config.sizes.heap { (cells / 2048).clamp(1, 1024) } else { 1 };
     lines.push(format!("(define bucket-count {})", if buckets < 8 { 1 } else { buckets }));
