@@ -14,6 +14,7 @@ mod schedule;
 pub mod source;
 mod statics;
 
+pub use check::{contracts, warnings};
 pub use link::{ImageLayout, Microprogram, Placement};
 pub use machine::Machine;
 pub use operations::Library;
@@ -32,7 +33,7 @@ pub struct Options {
 
 /// Compiles `machine`, whose own definitions are looked up before those of `library`.
 pub fn synthesize(machine: &Machine, library: &Library, options: &Options) -> Result<Microprogram, Diagnostics> {
-    let library = library.with_machine(machine)?;
+    let library = library.with_machine(machine);
     check::errors(machine, &library)?;
     let mut program = lower::program(machine, &library, options)?;
     let allocation = passes::finish(&mut program, options.passes)?;

@@ -94,6 +94,8 @@
          (put-string "#<primitive ")
          (put-text (%cdr (primitive-name x)) #f)
          (put-char #\>))
+        ((and (not evaluator?) (find-entry x (%labels)))
+         => (lambda (entry) (put-string "#<label ") (put-text (%cdr entry) #f) (put-char #\>)))
         (else (print-other x))))
 
 (define-inline (print-other x) (put-string (if (%is? 'global-environment x) "#<global-environment>" "#<object>")))

@@ -7,6 +7,7 @@
 //! | `(%word 'tag datum)` | That word |
 //! | `(%entry 'procedure)`, `(%entry 'procedure 'tag)` | The address of a micro-subroutine |
 //! | `(%layout 'name)` | A fixnum of the memory map |
+//! | `(%labels)` | For each label that a register can hold, the pair of it and its name's text |
 //! | `(%text "name")` | A list of packed characters |
 
 use eceval_datapath::{Tag, Word};
@@ -198,6 +199,14 @@ impl Lowering<'_> {
             ("%entry", [_, tag @ ..]) => {
                 let tag = tag.first().map_or(Ok(Tag::LABEL), |tag| self.tag(tag))?;
                 Some(Constant::Entry(tag, self.routine(Origin::Helper(self.definition(name)?, 0))))
+            }
+            ("%labels", []) => {
+                let entry = |(index, name): (usize, &std::sync::Arc<str>)| {
+                    let halves = [Constant::Label(index + 1), self.statics.text(name)];
+                    self.statics.cell(Region::Fixed, Tag::PAIR, halves)
+                };
+                let entries: Vec<_> = self.entry_labels.iter().enumerate().map(entry).collect();
+                Some(self.statics.list(Region::Fixed, &entries, NULL))
             }
             ("%layout", [_]) => Some(self.statics.layout(name)),
             ("%text", [Datum { form: Form::String(text), .. }]) => Some(self.statics.text(text)),

@@ -1,11 +1,14 @@
 //! Register machines: the book's notation as a Rust value.
 
 pub mod build;
+mod file;
+mod parse;
 mod print;
+mod terms;
 
 use std::sync::Arc;
 
-use crate::source::{Datum, Span};
+use crate::source::{Datum, Diagnostic, Span};
 
 /// A controller with the operations and first values that came with it.
 #[derive(Clone, Debug, Default)]
@@ -21,6 +24,8 @@ pub struct Machine {
     /// Operations for instructions only: a name and the expression that gives it.
     pub table: Vec<(Name, Datum)>,
     pub first_values: Vec<(Name, Datum)>,
+    /// Errors and warnings from reading its files.
+    pub complaints: Vec<Diagnostic>,
 }
 
 /// A label and the instructions up to the next one.

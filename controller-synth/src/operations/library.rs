@@ -25,7 +25,7 @@ use eceval_datapath::Tag;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::Machine;
-use crate::source::{Datum, Diagnostic, Diagnostics, Span};
+use crate::source::{Datum, Diagnostic, Span};
 
 pub(crate) type DefinitionId = usize;
 
@@ -174,7 +174,7 @@ impl Library {
     }
 
     /// This library under a machine's own definitions and table.
-    pub(crate) fn with_machine(&self, machine: &Machine) -> Result<Library, Diagnostics> {
+    pub(crate) fn with_machine(&self, machine: &Machine) -> Library {
         let mut library = self.clone();
         let mut assigned = FxHashSet::default();
         for form in machine.definitions.iter().chain(machine.table.iter().map(|(_, value)| value)) {
@@ -186,9 +186,14 @@ impl Library {
             });
         }
         for form in &machine.definitions {
-            let (name, body) = match definition(form)? {
-                (name, Body::Value(value)) if assigned.contains(&*name) => (name, Body::Variable(value)),
-                other => other,
+            let (name, body) = match definition(form) {
+                Ok((name, Body::Value(value))) if assigned.contains(&*name) => (name, Body::Variable(value)),
+                Ok(other) => other,
+                // A definition that cannot be compiled is refused only where it is used.
+                Err(_) => match std::iter::successors(form.parts().get(1), |target| target.parts().first()).last() {
+                    Some(name) => (name.to_string().into(), Body::Value(form.clone())),
+                    None => continue,
+                },
             };
             let id = library.push(name.clone(), &form.span, Layer::User, body);
             library.user.insert(name, id);
@@ -198,7 +203,7 @@ impl Library {
             let id = library.push(name.text.clone(), &value.span, Layer::User, value_body(value));
             library.table.insert(name.text.clone(), id);
         }
-        Ok(library)
+        library
     }
 
     pub(crate) fn definition(&self, id: DefinitionId) -> &Definition {

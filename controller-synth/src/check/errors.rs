@@ -10,7 +10,7 @@ use crate::source::{Diagnostic, Diagnostics};
 const MOST_REGISTERS: usize = 1000;
 
 pub(crate) fn errors(machine: &Machine, library: &Library) -> Result<(), Diagnostics> {
-    let mut errors = Vec::new();
+    let mut errors: Vec<_> = machine.complaints.iter().filter(|complaint| complaint.is_error).cloned().collect();
     labels(machine, &mut errors);
     registers(machine, &mut errors);
     for instruction in machine.instructions() {
@@ -22,17 +22,24 @@ pub(crate) fn errors(machine: &Machine, library: &Library) -> Result<(), Diagnos
     Diagnostics::gate(errors)
 }
 
+pub(crate) fn duplicate_labels(machine: &Machine) -> Vec<Diagnostic> {
+    let mut seen = FxHashSet::default();
+    let repeated =
+        machine.blocks.iter().filter_map(|block| block.label.as_ref()).filter(|label| !seen.insert(&*label.text));
+    repeated.map(|label| Diagnostic::error(&label.span, format!("the label `{label}` is defined twice"))).collect()
+}
+
 fn labels(machine: &Machine, errors: &mut Vec<Diagnostic>) {
-    let mut defined = FxHashSet::default();
-    for label in machine.blocks.iter().filter_map(|block| block.label.as_ref()) {
-        if !defined.insert(&*label.text) {
-            errors.push(Diagnostic::error(&label.span, format!("the label `{label}` is defined twice")));
-        }
-    }
+    errors.extend(duplicate_labels(machine));
+    let defined: FxHashSet<_> = machine.blocks.iter().filter_map(|block| block.label_text()).collect();
     for label in machine.instructions().flat_map(|item| item.target().into_iter().chain(item.labels_taken())) {
         if !defined.contains(&*label.text) {
             let error = Diagnostic::error(&label.span, format!("undefined label `{label}`"));
-            errors.push(error.suggesting(&label.text, defined.iter().copied()));
+            // Only the first few are shown, and a suggestion takes a look at every label.
+            errors.push(error.suggesting(
+                &label.text,
+                defined.iter().copied().take(if errors.len() < 100 { usize::MAX } else { 0 }),
+            ));
         }
     }
 }
