@@ -7,6 +7,7 @@ use eceval_controller_synth::source::{SourceFile, read_one};
 use eceval_controller_synth::{Machine, Passes};
 use eceval_datapath::{Boot, Design};
 use eceval_machines::{BUILT_IN, Collector, Config, Heap, Sizes, built_in};
+use eceval_rtl_out::board::{Board, BoardLanguage};
 use eceval_rtl_out::{rtl, write_files};
 
 use crate::text_file::Text;
@@ -20,6 +21,8 @@ const COMPILER_STACK_BYTES: usize = 512 << 20;
 pub struct Chip {
     pub(crate) design: Arc<Design>,
     pub(crate) machine: Arc<Machine>,
+    pub(crate) board: Option<Arc<Board>>,
+    pub(crate) language: Language,
 }
 
 /// Describes a [`Chip`]. By default it is `book`, with room for a million live cells and a million stack words.
@@ -28,6 +31,7 @@ pub struct Chip {
 pub struct ChipBuilder {
     machine: Option<String>,
     first_values: Vec<(String, String)>,
+    board: Option<PathBuf>,
     boot_program: Option<PathBuf>,
     language: Option<Language>,
     control: Option<Control>,
@@ -88,6 +92,12 @@ impl ChipBuilder {
         self
     }
 
+    /// Makes the chip for a built-in board, such as `icebreaker`, or for the one in a board file. The board sets the
+    /// clock, and the defaults for the language and the sizes.
+    pub fn board(self, name_or_file: impl Into<PathBuf>) -> Self {
+        Self { board: Some(name_or_file.into()), ..self }
+    }
+
     /// Builds in a program that an evaluator runs at power-up, before its prompt.
     pub fn boot(self, file: impl Into<PathBuf>) -> Self {
         Self { boot_program: Some(file.into()), ..self }
@@ -133,8 +143,15 @@ impl ChipBuilder {
     pub fn build(&self) -> Result<Chip, Error> {
         let compile = || {
             let machine = self.load_machine()?;
-            let design = eceval_machines::build(&machine, &self.config()?).map_err(Error::new)?;
-            Ok(Chip { design: Arc::new(design), machine: Arc::new(machine) })
+            let board = self.board.as_deref().map(crate::board::find).transpose()?;
+            let language = self.chosen_language(board.as_ref())?;
+            let config = self.config(board.as_ref(), language)?;
+            let microprogram = eceval_machines::compile(&machine, &config).map_err(Error::machine)?;
+            let design = match &board {
+                Some(board) => crate::board::fit(board, &microprogram, &config)?,
+                None => eceval_machines::link(&microprogram, &config).map_err(Error::new)?,
+            };
+            Ok(Chip { design: Arc::new(design), machine: Arc::new(machine), board: board.map(Arc::new), language })
         };
         std::thread::scope(|scope| {
             let compiler = std::thread::Builder::new().stack_size(COMPILER_STACK_BYTES).spawn_scoped(scope, compile);
@@ -160,25 +177,34 @@ impl ChipBuilder {
         Ok(machine)
     }
 
-    fn config(&self) -> Result<Config, Error> {
+    fn chosen_language(&self, board: Option<&Board>) -> Result<Language, Error> {
+        match (self.language, board.map(|board| board.language)) {
+            (Some(language), _) => Ok(language),
+            (None, None | Some(BoardLanguage::Core)) => Ok(Language::Core),
+            (None, Some(BoardLanguage::Full)) => Err(Error::options("the board asks for `full`; use --language core")),
+        }
+    }
+
+    fn config(&self, board: Option<&Board>, language: Language) -> Result<Config, Error> {
         let (heap, stack) = if self.portable { (4096, 2048) } else { (1_000_000, 1_000_000) };
+        let (heap, stack) = board.map_or((Heap::Cells(heap), stack), |board| (Heap::Rest, board.memory.stack_words));
         Ok(Config {
-            language: match self.language.unwrap_or(Language::Core) {
+            language: match language {
                 Language::Core => eceval_machines::Language::Core,
             },
             collector: Collector::Copying,
             sizes: Sizes {
                 stack_words: self.stack.unwrap_or(stack),
-                heap: Heap::Cells(self.heap.unwrap_or(heap)),
+                heap: self.heap.map_or(heap, Heap::Cells),
                 ram_cells: None,
             },
-            boot: Boot::Rom,
+            boot: board.map_or(Boot::Rom, Board::boot),
             boot_program: self.boot_program.as_deref().map(Text::read).transpose()?.map(|program| program.text),
             control: self.control.map(|control| match control {
                 Control::Rom => eceval_datapath::Control::Rom,
                 Control::Logic => eceval_datapath::Control::Logic,
             }),
-            clock_hz: 12_000_000,
+            clock_hz: board.map_or(12_000_000, |board| board.clock.hz()),
             stats: self.stats,
             gc_stress: self.gc_stress,
             passes: Passes::default(),

@@ -35,6 +35,10 @@ pub(crate) enum Cause {
     #[error("{0}")]
     Build(#[from] eceval_machines::Error),
     #[error("{0}")]
+    BoardFile(#[from] eceval_rtl_out::board::BoardFileError),
+    #[error("{0}")]
+    BlockRams(#[from] eceval_rtl_out::board::TooFewBlockRams),
+    #[error("{0}")]
     Files(#[from] eceval_rtl_out::Error),
     #[error("{0}")]
     Simulation(#[from] eceval_sim::Error),
@@ -46,7 +50,7 @@ impl Error {
         match &*self.0 {
             Cause::Read { .. } | Cause::Io { .. } | Cause::Files(_) => ErrorKind::Io,
             Cause::Build(eceval_machines::Error::Machine(_)) => ErrorKind::Machine,
-            Cause::Options(_) | Cause::Build(_) => ErrorKind::Options,
+            Cause::Options(_) | Cause::Build(_) | Cause::BoardFile(_) | Cause::BlockRams(_) => ErrorKind::Options,
             Cause::Simulation(eceval_sim::Error::Disagreement(_)) => ErrorKind::Disagreement,
             Cause::Simulation(_) => ErrorKind::Tool,
         }

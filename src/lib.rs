@@ -28,6 +28,7 @@
 //! ```
 #![warn(missing_docs)]
 
+mod board;
 mod chip;
 mod cli;
 mod error;

@@ -52,18 +52,22 @@ pub enum Error {
 const LARGEST_HARD_WIRED: usize = 128;
 
 pub fn build(machine: &Machine, config: &Config) -> Result<Design, Error> {
-    let microprogram = compile(machine, config)?;
+    link(&compile(machine, config)?, config)
+}
+
+/// Gives a compiled machine its memory map.
+pub fn link(microprogram: &Microprogram, config: &Config) -> Result<Design, Error> {
     let control = config.control.unwrap_or(if microprogram.words() <= LARGEST_HARD_WIRED {
         Control::Logic
     } else {
         Control::Rom
     });
-    let placement = memory_map::place(&microprogram, config, control)?;
+    let placement = memory_map::place(microprogram, config, control)?;
     Ok(microprogram.link(placement).map_err(Diagnostics::from)?)
 }
 
 /// How errors are reported depends on whether the machine has a console, which only compiling it shows.
-fn compile(machine: &Machine, config: &Config) -> Result<Microprogram, Diagnostics> {
+pub fn compile(machine: &Machine, config: &Config) -> Result<Microprogram, Diagnostics> {
     let options = Options {
         passes: config.passes,
         full_language: config.language == Language::Full,

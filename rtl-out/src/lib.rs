@@ -1,5 +1,6 @@
 //! Internal to eceval: writes a design as Verilog.
 
+pub mod board;
 mod files;
 mod verilog;
 

@@ -48,8 +48,10 @@ pub(super) enum Command {
         #[command(flatten)]
         chip: ChipOptions,
     },
-    /// List the built-in machines
+    /// List the built-in machines and boards
     List,
+    #[command(flatten)]
+    Board(super::boards::Command),
 }
 
 #[derive(Clone, Copy, ValueEnum)]
@@ -88,6 +90,9 @@ pub(super) struct ChipOptions {
     /// A register's first value; may be repeated
     #[arg(long, value_name = "REG=DATUM", value_parser = first_value, allow_hyphen_values = true)]
     set: Vec<(String, String)>,
+    /// A built-in board or a board file; it sets the sizes, the language and the clock
+    #[arg(long, value_name = "NAME|FILE")]
+    board: Option<PathBuf>,
     /// A program to run at power-up, before the prompt
     #[arg(long, value_name = "FILE")]
     boot: Option<PathBuf>,
@@ -139,6 +144,7 @@ impl ChipOptions {
         let mut builder = Chip::builder().stats(self.stats).gc_stress(self.gc_stress);
         builder = given(builder, &self.machine, ChipBuilder::machine);
         builder = given(builder, &self.set, |builder, (register, datum)| builder.set(register, datum));
+        builder = given(builder, &self.board, ChipBuilder::board);
         builder = given(builder, &self.boot, ChipBuilder::boot);
         builder = given(builder, self.language, ChipBuilder::language);
         builder = given(builder, self.heap, ChipBuilder::heap);

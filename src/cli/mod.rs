@@ -1,6 +1,7 @@
 //! The command line.
 
 mod arguments;
+mod boards;
 mod repl;
 mod run;
 mod terminal;
@@ -54,9 +55,10 @@ fn execute(command: Command) -> Outcome {
                 Stage::Microcode => chip.microcode(),
             })?;
         }
+        Command::Board(command) => return boards::execute(command),
         Command::List => {
             let machines = BUILT_IN.iter().map(|machine| format!("  {:<12}{}\n", machine.name, machine.summary));
-            print(&format!("Machines:\n{}", machines.collect::<String>()))?;
+            print(&format!("Machines:\n{}\nBoards:\n{}", machines.collect::<String>(), boards::list()?))?;
         }
     }
     Ok(true)

@@ -41,6 +41,11 @@ fn path(module: &str) -> String {
     format!("rtl/{module}.v")
 }
 
+/// The words in each bank of the control store.
+pub(crate) fn control_store_depths(design: &Design) -> Vec<u32> {
+    View::new(design).banks().iter().map(|bank| 1 << bank.bits).collect()
+}
+
 /// The design's Verilog. The same design always gives the same bytes.
 pub fn rtl(design: &Design) -> Result<Vec<File>, Error> {
     let v = &View::new(design);

@@ -1,0 +1,78 @@
+//! Shares out a board's RAM: the control store and the input queue first, then list memory.
+
+use eceval_datapath::{Control, Design, Port};
+
+use super::{Board, Family};
+
+const SINGLE_PORT_CELLS: u32 = 16_384;
+
+#[derive(Debug, thiserror::Error)]
+#[error(
+    "{uses} need {needed} block RAMs, {} more than the {available} on {board}; \
+     use a smaller machine, --language core, or a larger board",
+    needed - available
+)]
+pub struct TooFewBlockRams {
+    uses: String,
+    needed: u32,
+    available: u32,
+    board: String,
+}
+
+/// What a design takes of a board's block RAMs before list memory, and what that leaves.
+#[derive(Clone, Copy, Debug)]
+pub struct RamBudget {
+    pub fixed_blocks: u32,
+    pub cells: u32,
+}
+
+impl Family {
+    /// The depths and widths that a block RAM can have.
+    fn shapes(self) -> &'static [(u32, u32)] {
+        match self {
+            Self::Ice40 => &[(256, 16), (512, 8), (1024, 4), (2048, 2)],
+            Self::Ecp5 | Self::Gowin => &[(512, 36), (1024, 18), (2048, 9), (4096, 4), (8192, 2), (16_384, 1)],
+        }
+    }
+
+    pub(crate) fn block_bits(self) -> u32 {
+        self.shapes().iter().map(|(depth, width)| depth * width).max().unwrap_or(1)
+    }
+
+    fn blocks(self, depth: u32, width: u32) -> u32 {
+        self.shapes().iter().map(|&(deep, wide)| depth.div_ceil(deep) * width.div_ceil(wide)).min().unwrap_or(0)
+    }
+
+    /// List memory grows by this many cells at a time. Synthesis rounds a smaller step up, to save multiplexers.
+    fn step_cells(self) -> u32 {
+        if self == Self::Ice40 { 256 } else { 1024 }
+    }
+}
+
+impl Board {
+    /// The size of the design's list memory plays no part.
+    pub fn ram_budget(&self, design: &Design) -> Result<RamBudget, TooFewBlockRams> {
+        let (family, available) = (self.fpga.family, u32::from(self.fpga.block_rams));
+        let (words, width) = (design.words.len(), design.encoding.width());
+        let banks = crate::verilog::control_store_depths(design).into_iter().filter(|_| design.control == Control::Rom);
+        let image_words = if design.uses_port(Port::Image) { 2 * design.image.cells.len() as u32 } else { 0 };
+        let uses = [
+            (format!("{words} microwords of {width} bits"), banks.map(|depth| family.blocks(depth, width)).sum()),
+            ("the start-up image".into(), family.blocks(image_words, design.word_bits())),
+            ("the input queue".into(), u32::from(design.has_streams())),
+        ];
+        let fixed_blocks: u32 = uses.iter().map(|(_, blocks)| blocks).sum();
+        let Some(left) = available.checked_sub(fixed_blocks) else {
+            let uses = uses.iter().filter(|(_, blocks)| *blocks > 0).map(|(what, blocks)| format!("{what} ({blocks})"));
+            let uses = uses.collect::<Vec<_>>().join(" and ");
+            return Err(TooFewBlockRams { uses, needed: fixed_blocks, available, board: self.name.clone() });
+        };
+        let step = family.step_cells();
+        let cells = match self.fpga.single_port_rams {
+            0 => left / (2 * family.blocks(step, design.word_bits())) * step,
+            _ => SINGLE_PORT_CELLS,
+        };
+        let most = self.memory.most_cells.unwrap_or(u32::MAX).min(1 << eceval_datapath::Word::DATUM_BITS);
+        Ok(RamBudget { fixed_blocks, cells: cells.min(most) })
+    }
+}

@@ -1,0 +1,102 @@
+//! A board as data: its FPGA, clock, memory and pins. `docs/boards.md` describes the keys.
+
+mod clock;
+mod file;
+mod memory;
+mod pins;
+mod rules;
+
+use serde::Deserialize;
+
+pub use clock::{BAUD, Clock, ClockSource};
+pub use file::{BoardFileError, board_names};
+pub use memory::{RamBudget, TooFewBlockRams};
+pub use pins::{PinGroup, Role};
+
+/// A board that has passed the checks of `rules.rs`.
+#[derive(Clone, Debug, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Board {
+    #[serde(skip)]
+    pub name: String,
+    #[serde(default)]
+    pub summary: String,
+    pub language: BoardLanguage,
+    pub fpga: Fpga,
+    pub clock: Clock,
+    pub memory: Memory,
+    pub pins: std::collections::BTreeMap<Role, PinGroup>,
+    #[serde(default)]
+    pub tools: ToolOptions,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub enum BoardLanguage {
+    Core,
+    Full,
+}
+
+#[derive(Clone, Debug, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Fpga {
+    pub family: Family,
+    pub device: String,
+    pub package: String,
+    pub block_rams: u16,
+    /// The UltraPlus's 16K x 16 RAMs.
+    #[serde(default)]
+    pub single_port_rams: u8,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub enum Family {
+    Ice40,
+    Ecp5,
+    Gowin,
+}
+
+#[derive(Clone, Debug, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Memory {
+    pub stack_words: u32,
+    pub image: ImageSource,
+    pub flash_address: Option<u32>,
+    /// Leaves the rest of the RAM unused.
+    pub most_cells: Option<u32>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub enum ImageSource {
+    Rom,
+    Preload,
+    Flash,
+}
+
+/// Further arguments for the outside tools.
+#[derive(Clone, Debug, Default, Deserialize)]
+#[serde(deny_unknown_fields, default)]
+pub struct ToolOptions {
+    pub synthesis: Vec<String>,
+    pub place_and_route: Vec<String>,
+    pub loader: Vec<String>,
+    pub loader_writes_flash: bool,
+}
+
+impl Board {
+    pub fn boot(&self) -> eceval_datapath::Boot {
+        use eceval_datapath::Boot;
+        match (self.memory.image, self.memory.flash_address) {
+            (ImageSource::Flash, Some(address)) => Boot::Flash(address),
+            (ImageSource::Preload, _) => Boot::Preload,
+            _ => Boot::Rom,
+        }
+    }
+
+    /// The pins that have a role, unless there are none.
+    pub fn group(&self, role: Role) -> Option<&PinGroup> {
+        self.pins.get(&role).filter(|group| !group.pins.is_empty())
+    }
+}

@@ -1,0 +1,42 @@
+//! Finds the board that `--board` names, and fits a machine into its RAM.
+
+use std::path::Path;
+
+use eceval_controller_synth::Microprogram;
+use eceval_datapath::Design;
+use eceval_machines::{Config, Heap, Sizes, link};
+use eceval_rtl_out::board::{Board, board_names};
+
+use crate::Error;
+use crate::text_file::Text;
+
+/// A built-in board, or else a board file.
+pub(crate) fn find(name: &Path) -> Result<Board, Error> {
+    let board = match name.to_str().and_then(Board::built_in) {
+        Some(board) => board,
+        None if name.extension().is_none() && !name.is_file() => {
+            return Err(Error::options(format!(
+                "there is no board `{}`; give a board file or one of {}",
+                name.display(),
+                board_names().join(", ")
+            )));
+        }
+        None => Text::read(name).map(|file| Board::parse(&file.name, &file.text))?,
+    };
+    board.map_err(Error::new)
+}
+
+/// The control store's width is known only after linking, so a trial link shows how much RAM it leaves.
+pub(crate) fn fit(board: &Board, microprogram: &Microprogram, config: &Config) -> Result<Design, Error> {
+    let linked = |sizes| link(microprogram, &Config { sizes, ..config.clone() }).map_err(Error::new);
+    let cells_left = |design: &Design| board.ram_budget(design).map(|budget| budget.cells).map_err(Error::new);
+    let mut cells = cells_left(&linked(Sizes { heap: Heap::Cells(1000), stack_words: 1000, ram_cells: None })?)?;
+    loop {
+        let design = linked(Sizes { ram_cells: Some(cells), ..config.sizes })?;
+        // Other addresses are other constants, which can widen a field.
+        cells = cells_left(&design)?;
+        if design.memory.cells <= cells {
+            return Ok(design);
+        }
+    }
+}
