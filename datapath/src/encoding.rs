@@ -39,6 +39,8 @@ impl From<Next> for Sequencing {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Field {
     A,
+    /// Whether bus B carries something other than a constant. `B` says so too, but a gate later.
+    VariableB,
     B,
     Copy,
     Result,
@@ -49,8 +51,9 @@ pub enum Field {
 }
 
 impl Field {
-    pub const ALL: [Field; 8] = [
+    pub const ALL: [Field; 9] = [
         Field::A,
+        Field::VariableB,
         Field::B,
         Field::Copy,
         Field::Result,
@@ -65,8 +68,8 @@ impl Field {
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Encoding {
     pub a: Vec<Source>,
-    /// `None` is a code that no word uses.
-    pub b: Vec<Option<Source>>,
+    /// The constants come last, in order of value: neighbours then share their high bits, and the logic for them.
+    pub b: Vec<Source>,
     pub copies: Vec<Option<RegisterId>>,
     pub results: Vec<Option<RegisterId>>,
     pub actions: Vec<Action>,
@@ -79,6 +82,7 @@ impl Encoding {
     pub fn field_bits(&self, field: Field) -> u32 {
         match field {
             Field::A => bits_for(self.a.len()),
+            Field::VariableB => u32::from(self.b.len() > 32),
             Field::B => bits_for(self.b.len()),
             Field::Copy => bits_for(self.copies.len()),
             Field::Result => bits_for(self.results.len()),
@@ -100,7 +104,8 @@ impl Encoding {
         }
         match field {
             Field::A => index(&self.a, word.a?),
-            Field::B => index(&self.b, Some(word.b?)),
+            Field::VariableB => Some(u32::from(!matches!(word.b?, Source::Constant(_)))),
+            Field::B => index(&self.b, word.b?),
             Field::Copy => index(&self.copies, word.copy),
             Field::Result => index(&self.results, word.result),
             Field::Action => index(&self.actions, word.action),

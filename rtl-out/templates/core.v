@@ -37,7 +37,7 @@ module eceval_core (
     .word_o   (microword)
   );
 
-  eceval_decoder u_decoder (
+  {{ v.apart() }}eceval_decoder u_decoder (
 {%- for wire in v.control_wires() %}
     .{{ wire.name }}_o({{ wire.name }}),
 {%- endfor %}
@@ -47,6 +47,7 @@ module eceval_core (
   // ---- Registers and buses
 
   wire [31:0] bus_a, bus_b, result;
+  wire [27:0] addend;
   wire [{{ v.word_bits - 1 }}:0] mem_car, mem_cdr;
   wire        waiting;
 
@@ -65,33 +66,39 @@ module eceval_core (
 {%- endfor %}
     .waiting_i(waiting),
     .scrub_i({{ v.signal("to_label") }}),
+    .subtract_i({{ v.signal("subtract") }}),
     .mem_car_i(mem_car),
     .mem_cdr_i(mem_cdr),
     .result_i(result),
     .bus_a_o(bus_a),
-    .bus_b_o(bus_b)
+    .bus_b_o(bus_b),
+    .addend_o(addend)
   );
 
   // ---- Arithmetic and tests
 
   wire [27:0] sum;
   wire [31:0] logical;
-  wire        sum_overflows, less, equal, tag_matches;
+  wire        numbers_hold, carry_reverses, equal, tag_matches;
 
-  eceval_alu u_alu (
+  {{ v.apart() }}eceval_alu u_alu (
     .a_i          (bus_a),
     .b_i          (bus_b),
+    .addend_i     (addend),
     .subtract_i   ({{ v.signal("subtract") }}),
     .datum_logic_i({{ v.signal("datum_logic") }}),
     .tag_logic_i  ({{ v.signal("tag_logic") }}),
+    .if_less_i    ({{ v.signal("if_less") }}),
+    .if_fixnums_i ({{ v.signal("if_fixnums") }}),
+    .if_fits_i    ({{ v.signal("if_fits") }}),
     .sum_o        (sum),
-    .overflow_o   (sum_overflows),
-    .less_o       (less),
+    .holds_o      (numbers_hold),
+    .reverses_o   (carry_reverses),
     .equal_o      (equal),
     .logic_o      (logical)
   );
 {% if v.tests_tags() %}
-  eceval_tag_test u_tag_test (
+  {{ v.apart() }}eceval_tag_test u_tag_test (
     .tag_i  (bus_a[31:24]),
     .want_i ({{ v.signal("tag_want") }}),
     .care_i ({{ v.signal("tag_care") }}),
@@ -280,7 +287,7 @@ module eceval_core (
 
   wire [{{ v.state_bits - 1 }}:0] link;
 
-  eceval_sequencer u_sequencer (
+  {{ v.apart() }}eceval_sequencer u_sequencer (
     .clk_i(clk_i),
     .rst_i(rst_i),
 {%- if v.halts() %}
@@ -299,8 +306,8 @@ module eceval_core (
     .bus_b_i(bus_b),
     .tag_matches_i(tag_matches),
     .equal_i(equal),
-    .less_i(less),
-    .sum_overflows_i(sum_overflows),
+    .numbers_hold_i(numbers_hold),
+    .carry_reverses_i(carry_reverses),
     .waiting_i(waiting),
     .overflow_i(overflow),
     .underflow_i(underflow),
@@ -313,23 +320,40 @@ module eceval_core (
 
   // ---- The result bus
 
-  // The sum is the last to arrive, so it passes through one gate only.
-  (* keep *) wire [31:0] other_result;
-
-  assign other_result = {32{ {{- v.signal("take_logic") -}} }} & logical
+  wire [31:0] tapped = 32'd0
 {%- if v.has("take_shifted") %}
-                      | {32{take_shifted}} & {4'd0, shifted}
+                     | {32{take_shifted}} & {4'd0, shifted}
 {%- endif %}
 {%- if v.has("allocate") %}
-                      | {32{allocate}} & {1'b0, new_tag, free}
+                     | {32{allocate}} & {1'b0, new_tag, free}
 {%- endif %}
 {%- for tap in v.taps() %}
-                      | {32{ {{- tap.select -}} }} & {{ tap.value }}
+                     | {32{ {{- tap.select -}} }} & {{ tap.value }}
 {%- endfor %};
 
-  assign result = {{ v.signal("take_sum") }} ? {4'd0, sum} : other_result;
+  // The later a value arrives, the fewer gates it passes: the logic unit's two, the sum one.
+  wire [{{ v.word_bits - 1 }}:0] unit_result, other_result, any_result;
+
+  eceval_cut #({{ v.word_bits }}) u_unit_result (unit_result, tapped[{{ v.word_bits - 1 }}:0]);
+  eceval_cut #({{ v.word_bits }}) u_other_result (other_result, {{ v.signal("take_logic") }} ? logical[{{ v.word_bits - 1 }}:0] : unit_result);
+  eceval_cut #({{ v.word_bits }}) u_any_result (any_result, {{ v.signal("take_sum") }} ? {{ v.widened("sum", 28, *v.word_bits) }} : other_result);
+
+  assign result = {{ v.widened("any_result", *v.word_bits, 32) }};
 
   // What this machine may have no use for.
-  wire unused = &{stack_pointer, stack_address, free, link};
+  wire unused = &{stack_pointer, stack_address, free, link, tapped[31], logical[31]};
 
 endmodule
+
+// Just wires{% if v.is_shaped() %}, but synthesis cannot move logic across them. It does not know which signals are late, and would
+// otherwise save a few gates by putting those at the far end of a chain{% else %}. In a larger machine they also keep synthesis from moving logic across them{% endif %}.
+/* verilator lint_off DECLFILENAME */
+{{ v.apart() }}module eceval_cut #(parameter BITS = 1) (
+  output wire [BITS-1:0] after_o,
+  input  wire [BITS-1:0] before_i
+);
+
+  assign after_o = before_i;
+
+endmodule
+/* verilator lint_on DECLFILENAME */

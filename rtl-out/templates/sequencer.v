@@ -24,8 +24,8 @@ module eceval_sequencer (
   input  wire [31:0] bus_b_i,
   input  wire        tag_matches_i,
   input  wire        equal_i,
-  input  wire        less_i,
-  input  wire        sum_overflows_i,
+  input  wire        numbers_hold_i,
+  input  wire        carry_reverses_i,
   input  wire        waiting_i,
   input  wire        overflow_i,
   input  wire        underflow_i,
@@ -50,13 +50,15 @@ module eceval_sequencer (
   wire overflow  = overflow_i && !shielded_i;
   wire underflow = underflow_i && !shielded_i;
   wire exhausted = exhausted_i && !shielded_i;
+  wire restarts  = rst_i{% if v.halts() %} || start_i{% endif %};
 {%- if v.interruptible() %}
 
   // A request waits until it can be taken.
   reg  interrupt_q, timeout_q;
-  wire quiet       = !shielded_i && !booting_i && !overflow && !underflow && !exhausted;
-  wire interrupted = interrupt_q && quiet;
-  wire timed_out   = timeout_q && quiet;
+  wire listening   = !shielded_i && !booting_i{% for fault in v.unhandled_faults() %} && !{{ fault }}{% endfor %};
+  wire quiet       = listening && !overflow && !underflow && !exhausted;
+  wire interrupted = interrupt_q && listening;
+  wire timed_out   = timeout_q && listening;
 
   always @(posedge clk_i) begin
     interrupt_q <= !rst_i && (interrupt_i || interrupt_q && !quiet);
@@ -64,20 +66,38 @@ module eceval_sequencer (
   end
 {%- endif %}
 
-  reg trapped;
-  reg [{{ top }}:0] handler;
+  // Restarts and requests are known from the start of the cycle, and this word's own faults only later.
+  reg is_called_away;
+  reg [{{ top }}:0] away_handler, fault_handler;
 
   always @(*) begin
-    trapped = 1'b1;
-    handler = {{ v.state(*v.design.reset) }};  // {{ v.state_name(*v.design.reset) }}
+    is_called_away = 1'b1;
+    away_handler = {{ v.state(*v.design.reset) }};  // {{ v.state_name(*v.design.reset) }}
     if (!rst_i) begin
-      {% if let Some(start) = v.start() %}if (start_i) handler = {{ v.state(start.to_owned()) }};  // {{ v.state_name(start.to_owned()) }}
+      {% if let Some(start) = v.start() %}if (start_i) away_handler = {{ v.state(start.to_owned()) }};  // {{ v.state_name(start.to_owned()) }}
       else {% endif %}
-{%- for (signal, handler) in v.traps() -%}
-      if ({{ signal }}) handler = {{ v.state(handler.to_owned()) }};  // {{ v.state_name(handler.to_owned()) }}
-      else {% endfor %}trapped = 1'b0;
+{%- for (signal, handler) in v.traps(false) -%}
+      if ({{ signal }}) away_handler = {{ v.state(handler.to_owned()) }};  // {{ v.state_name(handler.to_owned()) }}
+      else {% endfor %}is_called_away = 1'b0;
     end
   end
+
+  always @(*) begin
+    {% for (signal, handler) in v.traps(true) -%}
+    if ({{ signal }}_i) fault_handler = {{ v.state(handler.to_owned()) }};  // {{ v.state_name(handler.to_owned()) }}
+    else {% endfor %}fault_handler = {{ v.state(0) }};
+  end
+
+  wire may_fault, faults, called_away, traps;
+  wire [{{ top }}:0] if_away, if_fault, handler;
+
+  eceval_cut u_may_fault (may_fault, !restarts && !shielded_i);
+  eceval_cut u_faults (faults, may_fault && ({% for (signal, _) in v.traps(true) %}{{ signal }}_i{% if !loop.last %} || {% endif %}{% else %}1'b0{% endfor %}));
+  eceval_cut u_called_away (called_away, is_called_away);
+  eceval_cut u_traps (traps, faults || called_away);
+  eceval_cut #({{ v.state_bits }}) u_if_away (if_away, away_handler);
+  eceval_cut #({{ v.state_bits }}) u_if_fault (if_fault, fault_handler);
+  eceval_cut #({{ v.state_bits }}) u_handler (handler, faults ? if_fault : if_away);
 
   // ---- Return addresses
 {% if v.design.call_depth > 0 %}
@@ -104,45 +124,45 @@ module eceval_sequencer (
   // ---- Where the word goes, unless it is a branch that is not taken
 
   wire halts = {{ v.input("stop") }} != 2'd0;
-  reg [{{ top }}:0] destination;
+  wire to_bus = {{ v.input("to_a") }} || {{ v.input("to_label") }} && tag == TAG_LABEL;
+  wire [{{ top }}:0] destination;
 
-  always @(*) begin
-    destination = {{ v.input("to_link") }} ? link_o : halts ? state_q : target_i;
-    if ({{ v.input("to_a") }} || {{ v.input("to_label") }} && tag == TAG_LABEL) destination = bus_a_i[{{ top }}:0];
-{%- for table in v.dispatch_tables() %}
-    if (dispatch_{{ loop.index0 }}_i) begin
-      casez (tag)
-{%- for (pattern, target) in table %}
-        7'b{{ pattern }}: destination = {{ v.state(target.to_owned()) }};  // {{ v.state_name(target.to_owned()) }}
-{%- endfor %}
-        default: ;
-      endcase
-    end
-{%- endfor %}
-  end
+  eceval_cut #({{ v.state_bits }}) u_destination (destination, to_bus ? bus_a_i[{{ top }}:0] : {{ v.input("to_link") }} ? link_o : halts ? state_q : target_i);
 
   // ---- Branches
 
-  wire fixnums  = tag[6:4] == 3'd0 && bus_b_i[30:28] == 3'd0;
-  wire branches = {{ v.input("if_tag") }} || {{ v.input("if_equal") }} || {{ v.input("if_less") }} || {{ v.input("if_fixnums") }} || {{ v.input("if_fits") }} || {{ v.input("if_waiting") }};
+  // A dispatch is a branch with many ways out: a tag that hits an arm falls there, not to the following word.
+  wire hits;
+  wire [{{ top }}:0] arm, onward;
+{%- let tables = v.design.tables.len() %}
+{%- if tables > 0 %}
+  wire [{{ tables - 1 }}:0] tables = { {%- for table in (0..tables).rev() %}dispatch_{{ table }}_i{% if !loop.last %}, {% endif %}{% endfor -%} };
 
-  // The end of the carry chain is the last signal to settle. These wires hold all that is known before it, so
-  // that it has two gates to pass on its way to the microcode's address.
-  (* keep *) wire holds_early, fits_unless_overflow, falls_if_holds, falls_unless_holds, holds;
-  (* keep *) wire [{{ top }}:0] if_holds, unless_holds;
+  {{ v.apart() }}eceval_dispatch u_dispatch (
+    .tables_i(tables),
+    .tag_i   (tag),
+    .arm_o   ({hits, arm})
+  );
 
-  assign holds_early = {{ v.input("if_tag") }} && tag_matches_i
-                    || {{ v.input("if_equal") }} && equal_i
-                    || {{ v.input("if_fixnums") }} && fixnums
-                    || {{ v.input("if_waiting") }} && waiting_i;
-  assign fits_unless_overflow = {{ v.input("if_fits") }} && fixnums;
-  assign holds = holds_early || {{ v.input("if_less") }} && less_i || fits_unless_overflow && !sum_overflows_i;
+  eceval_cut #({{ v.state_bits }}) u_onward (onward, |tables ? {{ v.state(0) }} : following);
+{%- else %}
 
-  assign falls_if_holds     = branches && !{{ v.input("when_true") }};
-  assign falls_unless_holds = branches && {{ v.input("when_true") }};
-  assign if_holds     = trapped ? handler : falls_if_holds ? following : destination;
-  assign unless_holds = trapped ? handler : falls_unless_holds ? following : destination;
-  assign state_o      = holds ? if_holds : unless_holds;
+  assign {hits, arm} = 0;
+  assign onward = following;
+{%- endif %}
+
+  // A word falls through if its condition differs from when_true. It has one condition at most, so exclusive ors
+  // can join them in the order in which they settle. The carry is the last, and has one gate to pass.
+  wire after_waiting, after_tag, after_equal;
+  wire [{{ top }}:0] if_falls, unless_falls;
+
+  eceval_cut u_after_waiting (after_waiting, {{ v.input("when_true") }} ^ ({{ v.input("if_waiting") }} && waiting_i));
+  eceval_cut u_after_tag (after_tag, after_waiting ^ numbers_hold_i ^ ({{ v.input("if_tag") }} && tag_matches_i));
+  eceval_cut u_after_equal (after_equal, after_tag ^ hits ^ ({{ v.input("if_equal") }} && equal_i));
+  eceval_cut #({{ v.state_bits }}) u_if_falls (if_falls, traps ? handler : arm | onward);
+  eceval_cut #({{ v.state_bits }}) u_unless_falls (unless_falls, traps ? handler : destination);
+
+  assign state_o = after_equal ^ carry_reverses_i ? if_falls : unless_falls;
 {% if v.halts() %}
   reg [1:0] stopped_q;
 
@@ -157,3 +177,46 @@ module eceval_sequencer (
   wire unused = &{bus_a_i, bus_b_i, overflow, underflow, exhausted};
 
 endmodule
+{%- if tables > 0 %}
+{%- let (rows, tree) = v.dispatch() %}
+
+// The dispatch tables, in rows of 16 tags. The low bits of the tag choose within every row at once, while the
+// table and the high bits choose the row.
+/* verilator lint_off DECLFILENAME */
+module eceval_dispatch (
+  input  wire [{{ tables - 1 }}:0] tables_i,
+  input  wire [6:0] tag_i,
+  output wire [{{ v.state_bits }}:0] arm_o  // a one and the arm's address, or zero if the tag has no arm
+);
+{%- for row in rows.iter() %}
+
+  reg [{{ v.state_bits }}:0] {{ row.name }};
+
+  always @(*) begin
+    (* rom_style = "logic" *)
+    casez (tag_i[3:0])
+{%- for (pattern, target) in row.arms %}
+      4'b{{ pattern }}: {{ row.name }} = {1'b1, {{ v.state(target.to_owned()) }}};  // {{ v.state_name(target.to_owned()) }}
+{%- endfor %}
+{%- if !row.is_full %}
+      default: {{ row.name }} = 0;
+{%- endif %}
+    endcase
+  end
+{%- endfor %}
+{% for test in tree.tests %}
+  wire {{ test.name }};
+  eceval_cut u_{{ test.name }} ({{ test.name }}, {{ test.value }});
+{%- endfor %}
+{% for gate in tree.gates %}
+  wire [{{ v.state_bits }}:0] {{ gate.name }};
+  eceval_cut #({{ v.state_bits + 1 }}) u_{{ gate.name }} ({{ gate.name }}, {{ gate.value }});
+{%- endfor %}
+
+  assign arm_o = {% if tree.parts.is_empty() %}0{% else %}{{ tree.parts.join(" | ") }}{% endif %};
+
+  wire unused = &{tables_i, tag_i};
+
+endmodule
+/* verilator lint_on DECLFILENAME */
+{%- endif %}

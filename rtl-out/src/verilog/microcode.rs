@@ -93,7 +93,8 @@ fn code_names(design: &Design, names: &Names, field: Field) -> (&'static str, Ve
     let target = |register: &Option<_>| Some(register.map_or("none", |register| names.register(register)).to_owned());
     let (name, prefix, wanted): (_, _, Vec<_>) = match field {
         Field::A => ("select_a", "A", encoding.a.iter().map(|&a| Some(source(a))).collect()),
-        Field::B => ("select_b", "B", encoding.b.iter().map(|b| b.map(source)).collect()),
+        Field::VariableB => ("variable_b", "", Vec::new()),
+        Field::B => ("select_b", "B", encoding.b.iter().map(|&b| Some(source(b))).collect()),
         Field::Copy => ("copy_to", "COPY", encoding.copies.iter().map(target).collect()),
         Field::Result => ("result_to", "SET", encoding.results.iter().map(target).collect()),
         Field::Action => ("action", "DO", design.actions().map(|action| Some(action_name(design, action))).collect()),

@@ -1,11 +1,19 @@
 //! A design as the templates see it.
 
-use eceval_datapath::{Boot, Control, Design, Kind, Latch, Port, RegisterId, Role, Source, Trap, Word};
+mod buses;
+mod dispatch;
+mod tree;
+
+use eceval_datapath::{Boot, Control, Design, Kind, Latch, Port, RegisterId, Role, Trap, Word};
 
 use super::microcode::{Microcode, action_name, sequencing_name};
 use super::names::{Names, comment};
 use super::ports::{Wire, core_ports, inner_ports, shared_ports, top_ports};
 use super::signals::{self, Raised, Signals, identifier};
+
+const FAULTS: [(Trap, &str); 3] =
+    [(Trap::StackOverflow, "overflow"), (Trap::StackUnderflow, "underflow"), (Trap::HeapExhausted, "exhausted")];
+const REQUESTS: [(Trap, &str); 2] = [(Trap::Interrupt, "interrupted"), (Trap::Timeout, "timed_out")];
 
 pub(super) struct View<'a> {
     pub(super) design: &'a Design,
@@ -96,8 +104,8 @@ impl<'a> View<'a> {
 
     /// The fields that go to the registers.
     pub(super) fn register_fields(&self) -> Vec<Wire> {
-        let fields =
-            ["select_a", "select_b", "copy_to", "result_to"].map(|name| Wire::new(name, self.field_bits(name)));
+        let fields = ["select_a", "variable_b", "select_b", "copy_to", "result_to"]
+            .map(|name| Wire::new(name, self.field_bits(name)));
         fields.into_iter().filter(|field| field.bits > 0).collect()
     }
 
@@ -144,7 +152,8 @@ impl<'a> View<'a> {
 
     /// The control signals that the sequencer takes.
     pub(super) fn sequencer_signals(&self) -> Vec<Wire> {
-        let own = self.signals.sequencing.iter().filter(|(name, _)| !name.starts_with("tag_"));
+        let for_units = ["tag_want", "tag_care", "if_less", "if_fixnums", "if_fits"];
+        let own = self.signals.sequencing.iter().filter(|(name, _)| !for_units.contains(&name.as_str()));
         let links = ["take_link", "push_link"].into_iter().filter(|name| self.has(name));
         own.map(|(name, &bits)| Wire::new(name, bits)).chain(links.map(|name| Wire::new(name, 1))).collect()
     }
@@ -162,29 +171,14 @@ impl<'a> View<'a> {
         if bits < total { format!("{{{}'d0, {value}}}", total - bits) } else { value.to_owned() }
     }
 
-    fn bus_case(&self, code: usize, source: Source) -> Case {
-        let (value, meaning) = match source {
-            Source::Register(register) => (format!("{}_q", self.names.register(register)), String::new()),
-            Source::Car => ("mem_car_i".into(), String::new()),
-            Source::Cdr => ("mem_cdr_i".into(), String::new()),
-            Source::Constant(word) => (self.word(word), comment(&self.design.constant_text(word))),
-        };
-        Case { code, value, meaning }
+    /// Whether the templates dictate the gates of the slow paths. A small machine is fast enough without, and smaller.
+    pub(super) fn is_shaped(&self) -> bool {
+        self.design.encoding.b.len() > 32 || self.design.encoding.a.len() > 8
     }
 
-    /// Each multiplexer: what it drives, the field that steers it, and its inputs.
-    pub(super) fn buses(&self) -> [(&'static str, &'static str, Vec<Case>); 3] {
-        let encoding = &self.design.encoding;
-        let cases = |sources: Vec<(usize, Source)>| {
-            sources.into_iter().map(|(code, source)| self.bus_case(code, source)).collect()
-        };
-        let on_b = encoding.b.iter().enumerate().filter_map(|(code, source)| Some((code, (*source)?)));
-        let (constants, variables) = on_b.partition(|(_, source)| matches!(source, Source::Constant(_)));
-        [
-            ("bus_a", "select_a", cases(encoding.a.iter().copied().enumerate().collect())),
-            ("variable_b", "select_b", cases(variables)),
-            ("constant_b", "select_b", cases(constants)),
-        ]
+    /// The attribute that makes synthesis map an instance on its own, as shallow as it can.
+    pub(super) fn apart(&self) -> &'static str {
+        if self.is_shaped() { "(* keep_hierarchy *) " } else { "" }
     }
 
     pub(super) fn registers(&self) -> Vec<RegisterView> {
@@ -259,37 +253,18 @@ impl<'a> View<'a> {
         self.names.state(address)
     }
 
-    /// Each trap's signal and handler, the most urgent first.
-    pub(super) fn traps(&self) -> Vec<(&'static str, u32)> {
-        let signal = |trap: &Trap| match trap {
-            Trap::StackOverflow => "overflow",
-            Trap::StackUnderflow => "underflow",
-            Trap::HeapExhausted => "exhausted",
-            Trap::Interrupt => "interrupted",
-            Trap::Timeout => "timed_out",
-        };
-        self.design.traps.iter().map(|(trap, &handler)| (signal(trap), handler)).collect()
+    /// The signal and handler of each fault of a word, or of each request from outside: the most urgent first.
+    pub(super) fn traps(&self, faults: bool) -> Vec<(&'static str, u32)> {
+        let all = if faults { FAULTS.as_slice() } else { &REQUESTS };
+        all.iter().filter_map(|(trap, signal)| Some((*signal, *self.design.traps.get(trap)?))).collect()
+    }
+
+    pub(super) fn unhandled_faults(&self) -> Vec<&'static str> {
+        FAULTS.iter().filter(|(trap, _)| !self.design.traps.contains_key(trap)).map(|(_, signal)| *signal).collect()
     }
 
     pub(super) fn interruptible(&self) -> bool {
         self.design.traps.contains_key(&Trap::Interrupt)
-    }
-
-    /// For each table, the patterns of `casez` and their targets.
-    pub(super) fn dispatch_tables(&self) -> Vec<Vec<(String, u32)>> {
-        let bits = |pattern: eceval_datapath::TagPattern| {
-            let digit =
-                |bit: u8| if pattern.care >> bit & 1 == 0 { '?' } else { char::from(b'0' + (pattern.want >> bit & 1)) };
-            (0..7).rev().map(digit).collect::<String>()
-        };
-        let arms = |table: &eceval_datapath::DispatchTable| {
-            table
-                .arms
-                .iter()
-                .flat_map(|&(tags, target)| tags.patterns().into_iter().map(move |pattern| (bits(pattern), target)))
-                .collect()
-        };
-        self.design.tables.iter().map(arms).collect()
     }
 
     pub(super) fn start(&self) -> Option<u32> {

@@ -8,15 +8,22 @@ fn integer(word: u64) -> i64 {
 #[test]
 fn adds_subtracts_and_compares_28_bit_integers() {
     let mut alu = Bench::new("alu", 0);
-    for (a, b) in pairs(32, 10_000) {
+    for (a, b) in pairs(32, 5_000).into_iter().chain(pairs(28, 5_000)) {
         for (subtract, exact) in [(0, integer(a) + integer(b)), (1, integer(a) - integer(b))] {
-            alu.set(&[("a_i", a), ("b_i", b), ("subtract_i", subtract)]);
-            let case = format!("{a:#x} {b:#x} subtract={subtract}");
-            assert_eq!(alu.get("sum_o"), exact as u64 & 0xfff_ffff, "{case}");
-            assert_eq!(alu.is_high("overflow_o"), !(-(1 << 27)..1 << 27).contains(&exact), "{case}");
-            assert_eq!(alu.is_high("equal_o"), a == b, "{case}");
+            let addend = if subtract == 1 { !b } else { b } & 0xfff_ffff;
+            alu.set(&[("a_i", a), ("b_i", b), ("addend_i", addend), ("subtract_i", subtract)]);
+            let fixnums = (a | b) & 0x7000_0000 == 0;
+            let fits = fixnums && (-(1 << 27)..1 << 27).contains(&exact);
+            for (test, expected) in
+                [("none", false), ("if_less_i", exact < 0), ("if_fixnums_i", fixnums), ("if_fits_i", fits)]
+            {
+                alu.set(&["if_less_i", "if_fixnums_i", "if_fits_i"].map(|pin| (pin, u64::from(pin == test))));
+                let case = format!("{a:#x} {b:#x} subtract={subtract} {test}");
+                assert_eq!(alu.get("sum_o"), exact as u64 & 0xfff_ffff, "{case}");
+                assert_eq!(alu.is_high("holds_o") != alu.is_high("reverses_o"), expected, "{case}");
+                assert_eq!(alu.is_high("equal_o"), a == b, "{case}");
+            }
         }
-        assert_eq!(alu.is_high("less_o"), integer(a) < integer(b), "{a:#x} {b:#x}");
     }
 }
 
