@@ -1,4 +1,4 @@
-//! Finds the board that `--board` names, and fits a machine into its RAM.
+//! Finds the board that `--board` names, and makes a chip for it.
 
 use std::path::Path;
 
@@ -6,9 +6,10 @@ use eceval_controller_synth::Microprogram;
 use eceval_datapath::Design;
 use eceval_machines::{Config, Heap, Sizes, link};
 use eceval_rtl_out::board::{Board, board_names};
+use eceval_sim::Netlist;
 
-use crate::Error;
 use crate::text_file::Text;
+use crate::{Chip, Error};
 
 /// A built-in board, or else a board file.
 pub(crate) fn find(name: &Path) -> Result<Board, Error> {
@@ -39,4 +40,9 @@ pub(crate) fn fit(board: &Board, microprogram: &Microprogram, config: &Config) -
             return Ok(design);
         }
     }
+}
+
+pub(crate) fn netlist(chip: &Chip) -> Result<Netlist, Error> {
+    let board = chip.board.as_ref().ok_or_else(|| Error::options("--engine netlist needs --board icebreaker"))?;
+    Netlist::new(&chip.design, board).map_err(|error| Error::new(eceval_sim::Error::from(error)))
 }

@@ -8,7 +8,7 @@ use eceval_controller_synth::{Machine, Passes};
 use eceval_datapath::{Boot, Design};
 use eceval_machines::{BUILT_IN, Collector, Config, Heap, Sizes, built_in};
 use eceval_rtl_out::board::{Board, BoardLanguage};
-use eceval_rtl_out::{rtl, write_files};
+use eceval_rtl_out::{project, rtl, write_files};
 
 use crate::text_file::Text;
 use crate::{Control, Engine, Error, Language, Simulation};
@@ -58,9 +58,10 @@ impl Chip {
         Simulation::new(self, engine)
     }
 
-    /// Writes the Verilog into `folder/rtl`.
+    /// Writes the Verilog into `folder/rtl`. For a board, `folder` also gets constraints, a Makefile and a FuseSoC core.
     pub fn write_verilog(&self, folder: impl AsRef<Path>) -> Result<(), Error> {
-        rtl(&self.design).and_then(|files| write_files(folder.as_ref(), &files)).map_err(Error::new)
+        let files = self.board.as_ref().map_or_else(|| rtl(&self.design), |board| project::files(&self.design, board));
+        files.and_then(|files| write_files(folder.as_ref(), &files)).map_err(Error::new)
     }
 
     /// The controller in the book's notation.

@@ -39,6 +39,8 @@ pub(crate) enum Cause {
     #[error("{0}")]
     BlockRams(#[from] eceval_rtl_out::board::TooFewBlockRams),
     #[error("{0}")]
+    Flow(#[from] eceval_rtl_out::flow::Error),
+    #[error("{0}")]
     Files(#[from] eceval_rtl_out::Error),
     #[error("{0}")]
     Simulation(#[from] eceval_sim::Error),
@@ -52,7 +54,7 @@ impl Error {
             Cause::Build(eceval_machines::Error::Machine(_)) => ErrorKind::Machine,
             Cause::Options(_) | Cause::Build(_) | Cause::BoardFile(_) | Cause::BlockRams(_) => ErrorKind::Options,
             Cause::Simulation(eceval_sim::Error::Disagreement(_)) => ErrorKind::Disagreement,
-            Cause::Simulation(_) => ErrorKind::Tool,
+            Cause::Simulation(_) | Cause::Flow(_) => ErrorKind::Tool,
         }
     }
 

@@ -21,6 +21,7 @@ pub struct Record {
     pub(crate) source: String,
     pub(crate) is_acknowledgement: bool,
     pub(crate) halted: bool,
+    pub(crate) lacks_counters: bool,
     /// The line that a chip built with `stats` printed.
     pub(crate) statistics: String,
 }
@@ -60,17 +61,18 @@ impl Record {
     pub(crate) fn to_json(&self) -> Value {
         let Counters { pushes, max_depth, instructions, cycles, conses, collections } = self.counters;
         let registers: Map<_, _> = self.registers.iter().map(|(name, value)| (name.clone(), json!(value))).collect();
+        let count = |count: u64| json!((!self.lacks_counters).then_some(count));
         let fields = [
             ("value", json!(self.value), !self.halted),
             ("registers", json!(registers), self.halted),
             ("output", json!(self.output), true),
             ("error", json!(self.error), true),
-            ("pushes", json!(pushes), true),
-            ("max_depth", json!(max_depth), true),
-            ("instructions", json!(instructions), self.halted),
-            ("cycles", json!(cycles), true),
-            ("conses", json!(conses), true),
-            ("collections", json!(collections), true),
+            ("pushes", count(pushes), true),
+            ("max_depth", count(max_depth), true),
+            ("instructions", count(instructions), self.halted),
+            ("cycles", count(cycles), true),
+            ("conses", count(conses), true),
+            ("collections", count(collections), true),
         ];
         fields
             .into_iter()

@@ -10,8 +10,8 @@ use crate::{Counters, Error, Record};
 
 pub(crate) const END_OF_INPUT: u8 = 0x04;
 /// Makes the chip's line editor take the next byte as it is.
-const LITERAL_NEXT: u8 = 0x16;
-const EDITING_KEYS: [u8; 4] = [END_OF_INPUT, 0x08, LITERAL_NEXT, 0x7f];
+pub(crate) const LITERAL_NEXT: u8 = 0x16;
+pub(crate) const EDITING_KEYS: [u8; 4] = [END_OF_INPUT, 0x08, LITERAL_NEXT, 0x7f];
 
 /// A cycle limit is for evaluating. Printing gets at least this many, so that a small limit still gives answers.
 const PRINTING_CYCLES: u64 = 100_000_000;
@@ -30,6 +30,8 @@ pub(crate) struct Session {
     pub(crate) max_cycles: Option<u64>,
     /// Whether records keep the output. A caller that prints it as it comes needs no copy.
     pub(crate) keeps_output: bool,
+    /// Whether the engine shows the chip's counters.
+    pub(crate) sees_counters: bool,
     texts: VecDeque<Text>,
     /// How much of the first text the chip has been given, in bytes and in lines.
     given: (usize, usize),
@@ -60,6 +62,7 @@ impl Session {
             host,
             max_cycles: None,
             keeps_output: true,
+            sees_counters: true,
             texts: VecDeque::new(),
             given: (0, 0),
             phase: Phase::Booting,
@@ -205,6 +208,7 @@ impl Session {
         Box::new(Record {
             value: (error.is_none() && !answer.is_empty()).then(|| text(answer)),
             output: text(output),
+            lacks_counters: !self.sees_counters,
             error: error.map(text),
             statistics: text(statistics).trim().to_owned(),
             ..std::mem::take(&mut self.record)

@@ -17,12 +17,16 @@ impl Simulation {
         let design = &chip.design;
         let model = || Model::new(design.clone());
         let verilated = || Verilated::new(design, None).map_err(|error| Error::new(eceval_sim::Error::from(error)));
+        let sees_counters = engine != Engine::Netlist;
         let engine: Box<dyn eceval_sim::Engine + Send> = match engine {
             Engine::Model => Box::new(model()),
             Engine::Verilator => Box::new(verilated()?),
             Engine::Lockstep => Box::new(Lockstep::new(design.clone(), model(), verilated()?)),
+            Engine::Netlist => Box::new(crate::board::netlist(chip)?),
         };
-        Ok(Self { session: Session::new(Host::new(design.clone(), engine).map_err(Error::new)?) })
+        let mut session = Session::new(Host::new(design.clone(), engine).map_err(Error::new)?);
+        session.sees_counters = sees_counters;
+        Ok(Self { session })
     }
 
     /// Types `text` and runs until the chip is done with it. An evaluator gives a record for each form. A machine

@@ -27,6 +27,8 @@ pub enum Error {
     Write { path: PathBuf, cause: io::Error },
     #[error("cannot fill in a template: {0}")]
     Template(#[from] askama::Error),
+    #[error("{0}")]
+    BlockRams(#[from] crate::board::TooFewBlockRams),
 }
 
 /// Writes `files` under `folder`. Modules that an earlier design left in `rtl/` are removed, so that the folder

@@ -2,6 +2,8 @@
 
 pub mod board;
 mod files;
+pub mod flow;
+pub mod project;
 mod verilog;
 
 pub use files::{Error, File, write_files};

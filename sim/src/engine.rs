@@ -72,6 +72,8 @@ pub enum Error {
     Disagreement(#[from] Box<Disagreement>),
     #[error("{0}")]
     Verilator(#[from] crate::verilator::Error),
+    #[error("{0}")]
+    Netlist(#[from] crate::netlist::Error),
 }
 
 pub trait Engine {

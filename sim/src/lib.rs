@@ -5,10 +5,14 @@ mod flash;
 mod host;
 mod lockstep;
 mod model;
+pub mod netlist;
+mod receipt;
 pub mod verilator;
 
 pub use engine::{Counters, Engine, Error, Inputs, MemoryWrite, Pins, State};
 pub use host::{Event, Host};
 pub use lockstep::{Disagreement, Lockstep};
 pub use model::Model;
+pub use netlist::Netlist;
+pub use receipt::{Heard, Receipt};
 pub use verilator::Verilated;

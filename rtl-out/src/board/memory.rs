@@ -5,6 +5,8 @@ use eceval_datapath::{Control, Design, Port};
 use super::{Board, Family};
 
 const SINGLE_PORT_CELLS: u32 = 16_384;
+/// Three 9-bit lanes: where a sliced memory divides a word.
+pub(crate) const LOW_BITS: u32 = 27;
 
 #[derive(Debug, thiserror::Error)]
 #[error(
@@ -19,11 +21,12 @@ pub struct TooFewBlockRams {
     board: String,
 }
 
-/// What a design takes of a board's block RAMs before list memory, and what that leaves.
+/// The list memory that a design leaves room for.
 #[derive(Clone, Copy, Debug)]
 pub struct RamBudget {
-    pub fixed_blocks: u32,
     pub cells: u32,
+    /// Whether the design's own list memory fits only if its words are divided between two RAMs.
+    pub is_sliced: bool,
 }
 
 impl Family {
@@ -50,7 +53,6 @@ impl Family {
 }
 
 impl Board {
-    /// The size of the design's list memory plays no part.
     pub fn ram_budget(&self, design: &Design) -> Result<RamBudget, TooFewBlockRams> {
         let (family, available) = (self.fpga.family, u32::from(self.fpga.block_rams));
         let (words, width) = (design.words.len(), design.encoding.width());
@@ -68,11 +70,16 @@ impl Board {
             return Err(TooFewBlockRams { uses, needed: fixed_blocks, available, board: self.name.clone() });
         };
         let step = family.step_cells();
-        let cells = match self.fpga.single_port_rams {
-            0 => left / (2 * family.blocks(step, design.word_bits())) * step,
-            _ => SINGLE_PORT_CELLS,
+        let whole = left / (2 * family.blocks(step, design.word_bits())) * step;
+        let fits_sliced = |&cells: &u32| {
+            2 * (family.blocks(cells, LOW_BITS) + family.blocks(cells, design.word_bits() - LOW_BITS)) <= left
+        };
+        let sliced = (1..).map(|steps| steps * 2 * step).take_while(fits_sliced).last().unwrap_or(0);
+        let (cells, is_sliced) = match self.fpga.single_port_rams {
+            0 => (whole.max(sliced), design.memory.cells > whole),
+            _ => (SINGLE_PORT_CELLS, false),
         };
         let most = self.memory.most_cells.unwrap_or(u32::MAX).min(1 << eceval_datapath::Word::DATUM_BITS);
-        Ok(RamBudget { fixed_blocks, cells: cells.min(most) })
+        Ok(RamBudget { cells: cells.min(most), is_sliced })
     }
 }

@@ -10,7 +10,9 @@ use serde::Deserialize;
 
 pub use clock::{BAUD, Clock, ClockSource};
 pub use file::{BoardFileError, board_names};
+pub(crate) use memory::LOW_BITS;
 pub use memory::{RamBudget, TooFewBlockRams};
+pub(crate) use pins::Pull;
 pub use pins::{PinGroup, Role};
 
 /// A board that has passed the checks of `rules.rs`.

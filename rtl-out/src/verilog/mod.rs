@@ -12,6 +12,7 @@ use eceval_datapath::units::Unit;
 
 use crate::{Error, File};
 pub use names::Names;
+pub(crate) use ports::top_ports;
 pub use ports::{Wire, core_ports};
 use view::View;
 

@@ -11,7 +11,10 @@ use eceval_rtl_out::{File, Names, Wire, core_ports, rtl};
 
 use crate::{Counters, Engine, Inputs, MemoryWrite, Pins, State};
 pub use build::Error;
-use library::Instance;
+pub(crate) use build::shared_library;
+pub(crate) use library::Instance;
+
+pub(crate) const SHIM: &str = include_str!("../../templates/shim.cpp");
 
 #[derive(Template)]
 #[template(path = "probe.v", escape = "none")]
@@ -86,7 +89,7 @@ impl Verilated {
     pub fn from_files(design: &Design, mut files: Vec<File>, waves: Option<&Path>) -> Result<Self, Error> {
         let names = Names::new(design);
         files.push(File::render("probe.v", &Probe { design, names: &names, ports: core_ports(design, &names) })?);
-        files.push(File::new("shim.cpp", include_str!("../../templates/shim.cpp")));
+        files.push(File::new("shim.cpp", SHIM));
         let library = build::shared_library(
             &files,
             "probe",

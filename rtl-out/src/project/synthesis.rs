@@ -1,0 +1,71 @@
+//! The Yosys script, and the RAMs that it must come to.
+
+use askama::Template;
+use eceval_datapath::{Access, Control, Design};
+
+use crate::board::{Board, Family};
+
+/// How many cells of one kind the netlist may have.
+pub(crate) struct RamCount {
+    pub(crate) kind: &'static str,
+    /// Names of cells; a `*` at the end stands for anything.
+    pub(crate) cells: &'static [&'static str],
+    pub(crate) least: u64,
+    pub(crate) most: u64,
+}
+
+/// Block RAMs, then single-port RAMs if there are any.
+pub(crate) fn ram_counts(design: &Design, board: &Board) -> Vec<RamCount> {
+    let fpga = &board.fpga;
+    // Synthesis drops the cdrs of a memory that is only a stack, and bits that never vary. So these are floors.
+    let halves = if design.uses_access(|access| access == Access::Allocate) { 2 } else { 0 };
+    let list_bits = halves * u64::from(design.memory.cells) * u64::from(design.word_bits());
+    let control_bits = if design.control == Control::Rom { design.microcode_bits() } else { 0 };
+    let block_bits = control_bits + if fpga.single_port_rams == 0 { list_bits } else { 0 };
+    let mut counts = vec![RamCount {
+        kind: "block RAMs",
+        cells: match fpga.family {
+            Family::Ice40 => &["SB_RAM40_4K*"],
+            Family::Ecp5 => &["DP16KD", "PDPW16KD"],
+            Family::Gowin => &["SP", "SPX9", "DPB", "DPX9B", "SDPB", "SDPX9B", "pROM*"],
+        },
+        least: block_bits / u64::from(fpga.family.block_bits()),
+        most: fpga.block_rams.into(),
+    }];
+    counts.extend((fpga.single_port_rams > 0).then_some(RamCount {
+        kind: "single-port RAMs",
+        cells: &["SB_SPRAM256KA"],
+        least: 2 * halves,
+        most: fpga.single_port_rams.into(),
+    }));
+    counts
+}
+
+#[derive(Template)]
+#[template(path = "board/synth.ys", escape = "none")]
+pub(super) struct Script<'a> {
+    sources: &'a [String],
+    memory_style: Option<&'static str>,
+    command: String,
+    counts: Vec<RamCount>,
+}
+
+impl<'a> Script<'a> {
+    pub(super) fn new(design: &Design, board: &Board, sources: &'a [String]) -> Self {
+        let is_ultra_plus = board.fpga.single_port_rams > 0;
+        let command = match board.fpga.family {
+            Family::Ice40 if is_ultra_plus => "synth_ice40 -spram -dsp",
+            Family::Ice40 => "synth_ice40",
+            Family::Ecp5 => "synth_ecp5",
+            // Wide multiplexers would double the LUTs that a Gowin needs.
+            Family::Gowin if board.fpga.device.starts_with("GW2A") => "synth_gowin -nowidelut -family gw2a",
+            Family::Gowin => "synth_gowin -nowidelut",
+        };
+        Self {
+            sources,
+            memory_style: (design.memory.cells > 0).then_some(if is_ultra_plus { "huge" } else { "block" }),
+            command: board.tools.synthesis.iter().fold(command.to_owned(), |line, option| line + " " + option),
+            counts: ram_counts(design, board),
+        }
+    }
+}

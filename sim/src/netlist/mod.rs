@@ -1,0 +1,229 @@
+//! A board's synthesized netlist under Verilator, from power-up, through its serial and flash pins alone.
+
+mod serial;
+mod transcript;
+
+use askama::Template;
+use eceval_datapath::{Boot, Cell, Design, Kind, Phase};
+use eceval_rtl_out::File;
+use eceval_rtl_out::board::{Board, ClockSource, Role};
+use eceval_rtl_out::flow::Flow;
+use eceval_rtl_out::project::{BoardPort, PLL_STAND_IN, board_ports};
+
+use crate::flash::Flash;
+use crate::verilator::{Instance, SHIM, shared_library};
+use crate::{Engine, Heard, Inputs, Pins, Receipt, State};
+use serial::Serial;
+use transcript::{END_OF_INPUT, Item, Transcript};
+
+const CTRL_C: u8 = 0x03;
+const LINE_ENDS: [u8; 3] = [b'\n', b'\r', END_OF_INPUT];
+/// A chip that has been silent this long after a line is taken to be evaluating it.
+const QUIET_TICKS: u64 = 50_000;
+
+const VERILATOR_FLAGS: &[&str] = &[
+    "--no-timing",
+    "-DNO_ICE40_DEFAULT_ASSIGNMENTS",
+    "-Wno-MODDUP",
+    // The single-port RAM's output after a write is to be noise.
+    "--x-assign",
+    "unique",
+    // The C++ compiler is slow on one huge function.
+    "--output-split-cfuncs",
+    "500",
+];
+
+#[derive(Debug, thiserror::Error)]
+pub enum Error {
+    #[error("--engine netlist sees only the serial pins, so it needs an evaluator, and `{0}` halts")]
+    NotAnEvaluator(String),
+    #[error("cannot make a folder to synthesize in: {0}")]
+    Folder(#[from] std::io::Error),
+    #[error("{0}")]
+    Synthesis(#[from] eceval_rtl_out::flow::Error),
+    #[error("{0}")]
+    Verilator(#[from] crate::verilator::Error),
+}
+
+#[derive(Template)]
+#[template(path = "netlist_probe.v", escape = "none")]
+struct Probe<'a> {
+    ports: Vec<BoardPort<'a>>,
+}
+
+impl Probe<'_> {
+    fn driver(&self, port: &BoardPort) -> String {
+        match port.role {
+            Role::Clock => "clk_i".into(),
+            // The shim starts with its inputs low, and the line must start idle.
+            Role::SerialRx => "(!inputs_i[0])".into(),
+            Role::FlashIn => "inputs_i[1]".into(),
+            _ => format!("{}'d0", port.wire.bits),
+        }
+    }
+
+    fn level(&self, role: Role) -> String {
+        let port = self.ports.iter().find(|port| port.role == role);
+        port.map_or("1'b0".into(), |port| format!("{}{}", if port.group.active_low { "!" } else { "" }, port.wire.name))
+    }
+}
+
+/// As an [`Engine`], it shows the streams and phases that the serial line implies, and no state.
+pub struct Netlist {
+    instance: Instance,
+    flash: Option<Flash>,
+    flash_data: bool,
+    serial: Serial,
+    receipt: Receipt,
+    transcript: Transcript,
+    /// What the host has given since the chip was last typed at.
+    line: Vec<u8>,
+    turn: Turn,
+    now: u64,
+    last_heard: u64,
+    pins: Pins,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Turn {
+    /// Nothing is typed before the first prompt, since a chip in reset would lose it.
+    PoweringUp,
+    Chip,
+    Host,
+}
+
+impl Netlist {
+    pub fn new(design: &Design, board: &Board) -> Result<Self, Error> {
+        if design.kind != Kind::Evaluator {
+            return Err(Error::NotAnEvaluator(design.name.clone()));
+        }
+        let mut folder = tempfile::Builder::new().prefix("eceval-").tempdir()?;
+        // Of two modules with one name Verilator keeps the first, so the stand-in hides Yosys's black box.
+        let mut files = vec![File::new("pll.v", PLL_STAND_IN), File::new("shim.cpp", SHIM)];
+        match Flow::new(design, board, folder.path()).netlist() {
+            Ok(netlist) => files.extend(netlist),
+            Err(error) => {
+                // This error points to a log in the folder.
+                folder.disable_cleanup(matches!(error, eceval_rtl_out::flow::Error::Failed { .. }));
+                return Err(error.into());
+            }
+        }
+        let probe = File::render("probe.v", &Probe { ports: board_ports(design, board) });
+        files.push(probe.map_err(crate::verilator::Error::from)?);
+        let instance = Instance::load(&shared_library(&files, "probe", VERILATOR_FLAGS)?, None)?;
+
+        // The PLL's stand-in passes its input on, so there the probe's clock is the chip's.
+        let ticks_per_second = match board.clock_source() {
+            ClockSource::Oscillator { halvings } => design.clock_hz << halvings,
+            ClockSource::Pll { .. } => design.clock_hz,
+        };
+        Ok(Self {
+            instance,
+            flash: match design.image.boot {
+                Boot::Flash(address) => Some(Flash::new(address, design.image.bytes(), ticks_per_second)),
+                _ => None,
+            },
+            flash_data: true,
+            serial: Serial::new(ticks_per_second.into()),
+            receipt: Receipt::default(),
+            transcript: Transcript::new(),
+            line: Vec::new(),
+            turn: Turn::PoweringUp,
+            now: 0,
+            last_heard: 0,
+            pins: Pins {
+                sent: None,
+                receiving: false,
+                phase: Phase::Booting,
+                decoration: false,
+                collecting: false,
+                stopped: None,
+                leds: 0,
+                gpio: 0,
+                flash: 0,
+            },
+        })
+    }
+
+    fn type_line(&mut self) {
+        self.transcript.expect_echo(&self.line);
+        self.serial.unsent.extend(self.line.drain(..).chain(Receipt::REQUEST));
+        (self.turn, self.last_heard) = (Turn::Chip, self.now);
+    }
+
+    /// Takes the host's bytes up to the end of a line, or until it has no more.
+    fn take(&mut self, offered: Option<u8>) {
+        self.pins.receiving = offered.is_some() || self.line.is_empty();
+        self.line.extend(offered);
+        if offered.map_or(!self.line.is_empty(), |byte| LINE_ENDS.contains(&byte)) {
+            self.type_line();
+        }
+    }
+
+    /// Runs until a pin changes or the serial port has work to do.
+    fn run(&mut self, limit: u64) {
+        let inputs = u32::from(!self.serial.transmit(self.now)) | u32::from(self.flash_data) << 1;
+        let until_due = self.serial.deadline().map_or(QUIET_TICKS, |deadline| deadline.saturating_sub(self.now));
+        let (ticks, pins) = self.instance.advance(inputs, limit.min(until_due).max(1));
+        self.now += ticks;
+        let [data, clock, selected, line] = [16, 17, 18, 19].map(|place| pins >> place & 1 == 1);
+        if let Some(flash) = &mut self.flash {
+            self.flash_data = flash.drive(selected, clock, data, self.now);
+        }
+        match self.serial.receive(self.now, line) {
+            Some(byte) => self.hear(byte),
+            None if self.now - self.last_heard > QUIET_TICKS => self.transcript.begin_evaluating(),
+            None => {}
+        }
+    }
+
+    fn hear(&mut self, byte: u8) {
+        self.last_heard = self.now;
+        match self.receipt.hear(byte) {
+            Heard::Byte(byte) => self.transcript.hear(byte),
+            Heard::PartOfReceipt => {}
+            Heard::Receipt => {
+                self.transcript.settle();
+                self.turn = Turn::Host;
+            }
+        }
+        if self.turn == Turn::PoweringUp && self.transcript.phase() == Phase::Prompting {
+            self.type_line();
+        }
+    }
+}
+
+impl Engine for Netlist {
+    fn advance(&mut self, inputs: Inputs, limit: u64) -> Result<u64, crate::Error> {
+        (self.pins.sent, self.pins.receiving) = (None, false);
+        if inputs.interrupt || inputs.timeout {
+            self.serial.urge(CTRL_C);
+            self.line.clear();
+            self.type_line();
+        }
+        let start = self.now;
+        while self.transcript.items.is_empty() && self.turn != Turn::Host && self.now - start < limit {
+            self.run(limit - (self.now - start));
+        }
+        match self.transcript.items.pop_front() {
+            Some(Item::Decoration(byte)) => (self.pins.sent, self.pins.decoration) = (Some(byte), true),
+            Some(Item::Text(byte)) => (self.pins.sent, self.pins.decoration) = (Some(byte), false),
+            Some(Item::Enter(phase)) => self.pins.phase = phase,
+            None if self.turn == Turn::Host => self.take(inputs.received),
+            None => {}
+        }
+        Ok((self.now - start).max(1))
+    }
+
+    fn pins(&self) -> Pins {
+        self.pins
+    }
+
+    fn observe(&mut self, state: &mut State) {
+        *state = State::default();
+    }
+
+    fn cell(&self, _: u32) -> Cell {
+        Cell::default()
+    }
+}

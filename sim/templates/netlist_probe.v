@@ -1,0 +1,29 @@
+// A board's netlist with its serial and flash pins brought out, active high, for shim.cpp. Other inputs rest.
+
+module probe (
+  input  wire        clk_i,
+  input  wire [31:0] inputs_i,
+  output wire [63:0] pins_o,
+  input  wire        observe_i,
+  output wire [31:0] state_o,
+  input  wire [31:0] peek_address_i,
+  output wire [63:0] peek_o
+);
+{% for port in ports %}
+  wire {{ port.wire.range() }}{{ port.wire.name }};
+{%- if port.wire.is_input() %}
+  assign {{ port.wire.name }} = {% if port.group.active_low %}~{% endif %}{{ self.driver(port) }};
+{%- endif %}
+{%- endfor %}
+
+  eceval_board u_board (
+{%- for port in ports %}
+    .{{ port.wire.name }}({{ port.wire.name }}){% if !loop.last %},{% endif %}
+{%- endfor %}
+  );
+
+  assign pins_o = {44'd0, {{ self.level(Role::SerialTx) }}, {{ self.level(Role::FlashSelect) }}, {{ self.level(Role::FlashClock) }}, {{ self.level(Role::FlashOut) }}, 16'd0};
+  assign state_o = 0;
+  assign peek_o = 0;
+
+endmodule
