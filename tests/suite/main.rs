@@ -1,0 +1,9 @@
+//! End-to-end tests, through the `eceval` program and its library.
+
+mod cases;
+mod command_line;
+mod errors;
+mod library;
+mod prompt;
+mod support;
+mod verilog;

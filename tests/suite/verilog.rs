@@ -1,0 +1,76 @@
+//! The Verilog by itself: other tools accept it, and it is a Scheme on its serial pins.
+
+use std::collections::BTreeMap;
+use std::fs;
+use std::path::Path;
+
+use eceval::ChipBuilder;
+use tempfile::TempDir;
+
+use crate::support::{FACTORIAL, portable, run, tool};
+
+pub fn written(builder: &ChipBuilder) -> TempDir {
+    let folder = tempfile::tempdir().unwrap();
+    builder.build().unwrap_or_else(|error| panic!("{error}")).write_verilog(folder.path()).unwrap();
+    folder
+}
+
+pub fn sources(folder: &Path) -> BTreeMap<String, String> {
+    let files = fs::read_dir(folder.join("rtl")).unwrap().map(|entry| entry.unwrap());
+    files
+        .map(|file| (format!("rtl/{}", file.file_name().display()), fs::read_to_string(file.path()).unwrap()))
+        .collect()
+}
+
+fn with_sources(program: &str, folder: &Path, arguments: &[&str]) -> String {
+    let sources = sources(folder);
+    tool(program, folder, &arguments.iter().copied().chain(sources.keys().map(String::as_str)).collect::<Vec<_>>())
+}
+
+/// Three tools must accept the design without a warning.
+pub fn lint(builder: &ChipBuilder) {
+    let folder = written(builder);
+    with_sources("verilator", folder.path(), &["--lint-only", "-Wall", "--top-module", "eceval_top"]);
+    with_sources("iverilog", folder.path(), &["-g2005", "-s", "eceval_top", "-o", "lint.vvp"]);
+    let script = "hierarchy -check -top eceval_top; proc; check -assert; select -assert-none t:$dlatch";
+    with_sources("yosys", folder.path(), &["-q", "-p", script]);
+}
+
+#[test]
+fn other_tools_accept_the_evaluator() {
+    lint(&portable().stats(true));
+}
+
+#[test]
+fn every_run_writes_the_same_bytes() {
+    let first = sources(written(&portable()).path());
+    assert_eq!(first, sources(written(&portable()).path()));
+    let microcode = &first["rtl/eceval_microcode.v"];
+    assert!(microcode.contains("ST_EV_IF_DECIDE") && microcode.contains("(save continue)"));
+}
+
+#[test]
+fn a_new_design_leaves_nothing_of_the_old() {
+    let folder = written(&portable());
+    portable().machine("gcd").build().unwrap().write_verilog(folder.path()).unwrap();
+    assert!(!sources(folder.path()).contains_key("rtl/eceval_memory.v"));
+}
+
+#[test]
+fn the_serial_pins_alone_give_a_prompt() {
+    let folder = written(&portable().stats(true));
+    fs::write(folder.path().join("terminal.v"), include_str!("terminal.v")).unwrap();
+    let typed = format!("{FACTORIAL}\r(factorial 5)\r(define (spin) (spin))\r(spin)\r\x03(factorial 9\x7f6)\r");
+    fs::write(folder.path().join("typed.txt"), typed).unwrap();
+    let flags =
+        ["--binary", "-j", "2", "-Wno-lint", "--output-split", "100000000", "--top-module", "terminal", "terminal.v"];
+    with_sources("verilator", folder.path(), &flags);
+    let binary = folder.path().join("obj_dir/Vterminal");
+    let screen =
+        run(binary.to_str().unwrap(), folder.path(), &["+verilator+rand+reset+2"], b"").stdout.replace('\r', "");
+    for expected in
+        ["(total-pushes = 144 maximum-depth = 28)\n;;; EC-Eval value:\n120\n", "error:\ninterrupted\n", "value:\n720\n"]
+    {
+        assert!(screen.contains(expected), "no {expected:?} in\n{screen}");
+    }
+}
