@@ -3,18 +3,21 @@
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use eceval_controller_synth::source::{SourceFile, read_one};
 use eceval_controller_synth::{Machine, Passes};
 use eceval_datapath::{Boot, Design};
-use eceval_machines::{BUILT_IN, Collector, Config, Heap, Sizes, built_in};
+use eceval_machines::{Collector, Config, Heap, Sizes};
 use eceval_rtl_out::board::{Board, BoardLanguage};
 use eceval_rtl_out::{project, rtl, write_files};
 
+use crate::machine_source::{MachineSource, Origin};
 use crate::text_file::Text;
 use crate::{Control, Engine, Error, Language, Simulation};
 
 /// The compiler recurses on the text of operations; this is room for the deepest that it accepts.
 const COMPILER_STACK_BYTES: usize = 512 << 20;
+
+/// With less, reporting a stack overflow could overflow the stack.
+const SMALLEST_PRINTING_STACK: u32 = 32;
 
 /// A finished design: data paths, microprogram and start-up image. Cheap to clone.
 #[derive(Clone)]
@@ -29,8 +32,7 @@ pub struct Chip {
 #[derive(Clone, Debug, Default)]
 #[must_use]
 pub struct ChipBuilder {
-    machine: Option<String>,
-    first_values: Vec<(String, String)>,
+    source: MachineSource,
     board: Option<PathBuf>,
     boot_program: Option<PathBuf>,
     language: Option<Language>,
@@ -82,14 +84,45 @@ impl std::fmt::Debug for Chip {
 }
 
 impl ChipBuilder {
-    /// Chooses a built-in machine, such as `book` or `gcd`.
-    pub fn machine(self, name: impl Into<String>) -> Self {
-        Self { machine: Some(name.into()), ..self }
+    /// Chooses a built-in machine, such as `book` or `gcd`, or the one in a file in the book's notation.
+    pub fn machine(mut self, name_or_file: impl Into<PathBuf>) -> Self {
+        self.source.machine = Some(Origin::Path(name_or_file.into()));
+        self
+    }
+
+    /// Like [`machine`](Self::machine), with the text that a file would hold.
+    pub fn machine_text(mut self, text: impl Into<String>) -> Self {
+        self.source.machine = Some(Origin::Text(text.into()));
+        self
+    }
+
+    /// Replaces or adds the labelled blocks and the operations of a file. Patches apply in order.
+    pub fn patch(mut self, file: impl Into<PathBuf>) -> Self {
+        self.source.patches.push(Origin::Path(file.into()));
+        self
+    }
+
+    /// Like [`patch`](Self::patch), with the text that a file would hold.
+    pub fn patch_text(mut self, text: impl Into<String>) -> Self {
+        self.source.patches.push(Origin::Text(text.into()));
+        self
+    }
+
+    /// Adds the Scheme definitions of a file as operations.
+    pub fn ops(mut self, file: impl Into<PathBuf>) -> Self {
+        self.source.operations.push(Origin::Path(file.into()));
+        self
+    }
+
+    /// Like [`ops`](Self::ops), with the text that a file would hold.
+    pub fn ops_text(mut self, text: impl Into<String>) -> Self {
+        self.source.operations.push(Origin::Text(text.into()));
+        self
     }
 
     /// Gives a register of a machine that halts its first value, written as a Scheme datum.
     pub fn set(mut self, register: impl Into<String>, datum: impl ToString) -> Self {
-        self.first_values.push((register.into(), datum.to_string()));
+        self.source.first_values.push((register.into(), datum.to_string()));
         self
     }
 
@@ -152,6 +185,10 @@ impl ChipBuilder {
                 Some(board) => crate::board::fit(board, &microprogram, &config)?,
                 None => eceval_machines::link(&microprogram, &config).map_err(Error::new)?,
             };
+            if design.has_streams() && design.memory.stack_words < SMALLEST_PRINTING_STACK {
+                let need = format!("--stack must be at least {SMALLEST_PRINTING_STACK}");
+                return Err(Error::options(format!("the reader and the printer use the stack too, so {need}")));
+            }
             Ok(Chip { design: Arc::new(design), machine: Arc::new(machine), board: board.map(Arc::new), language })
         };
         std::thread::scope(|scope| {
@@ -162,18 +199,12 @@ impl ChipBuilder {
     }
 
     fn load_machine(&self) -> Result<Machine, Error> {
-        let name = self.machine.as_deref().unwrap_or("book");
-        let mut machine = built_in(name).ok_or_else(|| {
-            let names: Vec<_> = BUILT_IN.iter().map(|machine| machine.name).collect();
-            Error::options(format!("there is no machine `{name}`; the built-in ones are {}", names.join(", ")))
-        })?;
+        let machine = self.source.load()?;
         if self.boot_program.is_some() && machine.evaluator.is_none() {
-            return Err(Error::options(format!("only an evaluator can run a boot program, and `{name}` halts")));
-        }
-        for (register, text) in &self.first_values {
-            let datum = read_one(&SourceFile::new(format!("--set {register}"), text)).map_err(Error::machine)?;
-            machine.first_values.retain(|(name, _)| *name.text != **register);
-            machine.first_values.push((register.as_str().into(), datum));
+            return Err(Error::options(format!(
+                "only an evaluator can run a boot program, and `{}` halts",
+                machine.name
+            )));
         }
         Ok(machine)
     }

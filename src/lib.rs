@@ -32,6 +32,7 @@ mod board;
 mod chip;
 mod cli;
 mod error;
+mod machine_source;
 mod options;
 mod record;
 mod session;

@@ -42,6 +42,14 @@ pub(super) enum Command {
         #[arg(short, long, value_name = "DIR", default_value = "build")]
         output: PathBuf,
     },
+    /// Check a machine, and say what is wrong with it
+    Check {
+        /// Also print what each label reads and writes, and its effect on the stack
+        #[arg(long)]
+        contracts: bool,
+        #[command(flatten)]
+        chip: ChipOptions,
+    },
     /// Print one stage of a machine
     Show {
         stage: Stage,
@@ -84,9 +92,15 @@ pub(super) struct Program {
 #[derive(Args)]
 #[command(next_help_heading = "The chip")]
 pub(super) struct ChipOptions {
-    /// A built-in machine; `eceval list` names them [default: book]
-    #[arg(long, value_name = "NAME")]
-    machine: Option<String>,
+    /// A built-in machine (see `eceval list`) or a file in the book's notation [default: book]
+    #[arg(long, value_name = "NAME|FILE")]
+    machine: Option<PathBuf>,
+    /// Replace or add labelled blocks and operations; may be repeated
+    #[arg(long, value_name = "FILE")]
+    patch: Vec<PathBuf>,
+    /// More operations, as Scheme definitions; may be repeated
+    #[arg(long, value_name = "FILE")]
+    ops: Vec<PathBuf>,
     /// A register's first value; may be repeated
     #[arg(long, value_name = "REG=DATUM", value_parser = first_value, allow_hyphen_values = true)]
     set: Vec<(String, String)>,
@@ -143,6 +157,8 @@ impl ChipOptions {
     pub(super) fn builder(&self) -> ChipBuilder {
         let mut builder = Chip::builder().stats(self.stats).gc_stress(self.gc_stress);
         builder = given(builder, &self.machine, ChipBuilder::machine);
+        builder = given(builder, &self.patch, ChipBuilder::patch);
+        builder = given(builder, &self.ops, ChipBuilder::ops);
         builder = given(builder, &self.set, |builder, (register, datum)| builder.set(register, datum));
         builder = given(builder, &self.board, ChipBuilder::board);
         builder = given(builder, &self.boot, ChipBuilder::boot);
@@ -151,6 +167,13 @@ impl ChipOptions {
         builder = given(builder, self.stack, ChipBuilder::stack);
         given(builder, self.control, ChipBuilder::control)
     }
+}
+
+/// Builds a chip, and passes on any doubt about what its files meant.
+pub(super) fn build(builder: ChipBuilder) -> Result<Chip, Error> {
+    let chip = builder.build()?;
+    chip.machine.complaints.iter().for_each(|warning| super::complain(&warning.to_string()));
+    Ok(chip)
 }
 
 impl Program {

@@ -2,6 +2,7 @@
 
 mod arguments;
 mod boards;
+mod check;
 mod repl;
 mod run;
 mod terminal;
@@ -13,7 +14,7 @@ use clap::Parser;
 use eceval_machines::BUILT_IN;
 
 use crate::{Error, ErrorKind};
-use arguments::{Arguments, Command, Stage};
+use arguments::{Arguments, Command, Stage, build};
 
 /// Whether every form, or the machine, ran without an error.
 type Outcome = Result<bool, Error>;
@@ -35,9 +36,9 @@ pub fn main() -> ExitCode {
 fn execute(command: Command) -> Outcome {
     match command {
         Command::Run { program, json } => return run::run(&program, json),
-        Command::Repl { chip, engine } => return repl::repl(&chip.builder().build()?, engine),
+        Command::Repl { chip, engine } => return repl::repl(&build(chip.builder())?, engine),
         Command::Verilog { chip, output } => {
-            let chip = chip.builder().portable().build()?;
+            let chip = build(chip.builder().portable())?;
             chip.write_verilog(&output)?;
             let design = &chip.design;
             print(&format!(
@@ -48,8 +49,9 @@ fn execute(command: Command) -> Outcome {
                 design.memory.cells
             ))?;
         }
+        Command::Check { contracts, chip } => return check::check(&chip, contracts),
         Command::Show { stage, chip } => {
-            let chip = chip.builder().build()?;
+            let chip = build(chip.builder())?;
             print(&match stage {
                 Stage::Controller => chip.controller(),
                 Stage::Microcode => chip.microcode(),

@@ -2,7 +2,7 @@
 
 use std::io::{self, Write};
 
-use super::arguments::Program;
+use super::arguments::{Program, build};
 use super::{Outcome, complain, write_failed};
 use crate::session::{Progress, Session};
 use crate::{Error, Record};
@@ -13,7 +13,7 @@ const CYCLES_BETWEEN_FLUSHES: u64 = 1 << 22;
 /// A chip with the program's texts queued.
 pub(super) fn start(program: &Program) -> Result<Session, Error> {
     let texts = program.read()?;
-    let mut session = program.chip.builder().build()?.simulate_with(program.engine)?.session;
+    let mut session = build(program.chip.builder())?.simulate_with(program.engine)?.session;
     if texts.is_empty() && session.is_evaluator() {
         return Err(Error::options("there is nothing to run: give a file, - for standard input, or -e TEXT"));
     }

@@ -1,0 +1,29 @@
+//! `eceval check`.
+
+use eceval_controller_synth::{contracts, warnings};
+use eceval_machines::ERROR_LABEL;
+
+use super::arguments::ChipOptions;
+use super::{Outcome, complain, print};
+
+/// Errors stop the build, and so reach the user as those of any command do.
+pub(super) fn check(options: &ChipOptions, with_contracts: bool) -> Outcome {
+    let chip = options.builder().build()?;
+    let warnings = warnings(&chip.machine, &[ERROR_LABEL]);
+    warnings.iter().for_each(|warning| complain(&format!("{warning}\n")));
+    if with_contracts {
+        print(&format!("{}\n", contracts(&chip.machine)))?;
+    }
+    let verdict = match warnings.len() {
+        0 => "nothing to report".to_owned(),
+        1 => "1 warning".to_owned(),
+        count => format!("{count} warnings"),
+    };
+    let size = format!(
+        "{} registers, {} instructions",
+        chip.design.machine_registers().count(),
+        chip.machine.instructions().count()
+    );
+    print(&format!("{}: {size}; {verdict}\n", chip.design.name))?;
+    Ok(true)
+}

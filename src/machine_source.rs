@@ -1,0 +1,82 @@
+//! Puts a machine together from a name or a file, patches, operations and first values.
+
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use eceval_controller_synth::source::{SourceFile, read_one};
+use eceval_controller_synth::{Diagnostic, Machine};
+use eceval_machines::{BUILT_IN, built_in};
+
+use crate::Error;
+use crate::text_file::Text;
+
+#[derive(Clone, Debug)]
+pub(crate) enum Origin {
+    Path(PathBuf),
+    Text(String),
+}
+
+#[derive(Clone, Debug, Default)]
+pub(crate) struct MachineSource {
+    pub(crate) machine: Option<Origin>,
+    pub(crate) patches: Vec<Origin>,
+    pub(crate) operations: Vec<Origin>,
+    pub(crate) first_values: Vec<(String, String)>,
+}
+
+impl Origin {
+    /// `name` is for a text that has no file.
+    fn read(&self, name: &str, warnings: &mut Vec<Diagnostic>) -> Result<Arc<SourceFile>, Error> {
+        let text = match self {
+            Origin::Path(path) => Text::read(path)?,
+            Origin::Text(text) => Text::new(name, text),
+        };
+        warnings.extend(text.warning.map(|warning| Diagnostic::warning(&Default::default(), warning)));
+        Ok(SourceFile::new(text.name, text.text))
+    }
+}
+
+impl MachineSource {
+    pub(crate) fn load(&self) -> Result<Machine, Error> {
+        let mut warnings = Vec::new();
+        let book = Origin::Path("book".into());
+        let origin = self.machine.as_ref().unwrap_or(&book);
+        let known = match origin {
+            Origin::Path(path) => named(path)?,
+            Origin::Text(_) => None,
+        };
+        let mut machine = match known {
+            Some(machine) => machine,
+            None => Machine::from_file(&origin.read("machine", &mut warnings)?).map_err(Error::machine)?,
+        };
+        // Each goes beneath what is there already, and a later file is to win over an earlier one.
+        for operations in self.operations.iter().rev() {
+            machine.add_operations(&operations.read("operations", &mut warnings)?).map_err(Error::machine)?;
+        }
+        for patch in &self.patches {
+            machine.apply_patch(&patch.read("patch", &mut warnings)?).map_err(Error::machine)?;
+        }
+        for (register, text) in &self.first_values {
+            let datum = read_one(&SourceFile::new(format!("--set {register}"), text)).map_err(Error::machine)?;
+            machine.first_values.retain(|(name, _)| *name.text != **register);
+            machine.first_values.push((register.as_str().into(), datum));
+        }
+        machine.complaints.extend(warnings);
+        Ok(machine)
+    }
+}
+
+/// The built-in machine of this name, or `None` if the name is a file's.
+fn named(name: &Path) -> Result<Option<Machine>, Error> {
+    let machine = name.to_str().and_then(built_in);
+    let is_bare_word = name.extension().is_none() && name.components().count() == 1 && name != Path::new("-");
+    if machine.is_none() && is_bare_word && !name.exists() {
+        let names: Vec<_> = BUILT_IN.iter().map(|machine| machine.name).collect();
+        return Err(Error::options(format!(
+            "there is no machine `{}`; give a file or one of {}",
+            name.display(),
+            names.join(", ")
+        )));
+    }
+    Ok(machine)
+}
