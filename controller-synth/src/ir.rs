@@ -106,6 +106,8 @@ pub(crate) enum Op {
         cell: Value,
     },
     Read(Value),
+    /// A `Read` for the sake of later loads, which is kept until loads have become reads.
+    Prefetch(Value),
     WriteCar {
         cell: Value,
         value: Value,
@@ -215,6 +217,8 @@ pub(crate) struct Routine {
     pub(crate) never_returns: bool,
     /// Its address is a constant somewhere.
     pub(crate) called_indirectly: bool,
+    /// How many temporaries it must return as it found them: all, for the handler of a trap that returns.
+    pub(crate) preserved: u32,
 }
 
 pub(crate) struct Program {
@@ -236,7 +240,9 @@ impl Op {
     pub(crate) fn each_use(&mut self, mut visit: impl FnMut(&mut Value)) {
         match self {
             Op::Site(_) | Op::Pop | Op::Input { .. } | Op::PushRegisters | Op::PopRegisters => {}
-            Op::Move { from: value, .. } | Op::Load { cell: value, .. } | Op::Read(value) => visit(value),
+            Op::Move { from: value, .. } | Op::Load { cell: value, .. } | Op::Read(value) | Op::Prefetch(value) => {
+                visit(value)
+            }
             Op::Compute { a, b, .. }
             | Op::WriteCar { cell: a, value: b }
             | Op::WriteCdr { cell: a, value: b }
@@ -377,6 +383,9 @@ impl Routine {
 
     /// The reachable blocks, each before its successors except along loops.
     pub(crate) fn reverse_postorder(&self) -> Vec<BlockId> {
+        if self.entries.is_empty() {
+            return Vec::new();
+        }
         let root = self.blocks.len();
         let edges = self
             .blocks

@@ -16,7 +16,7 @@ pub enum Sequencing {
     CallA,
     Return,
     JumpToA,
-    Dispatch { table: u16 },
+    Dispatch { table: u16, scrubs: bool },
     Halt(Stop),
 }
 
@@ -29,7 +29,7 @@ impl From<Next> for Sequencing {
             Next::CallA => Sequencing::CallA,
             Next::Return => Sequencing::Return,
             Next::JumpToA { .. } => Sequencing::JumpToA,
-            Next::Dispatch { table, .. } => Sequencing::Dispatch { table },
+            Next::Dispatch { table, scrubs, .. } => Sequencing::Dispatch { table, scrubs },
             Next::Halt(stop) => Sequencing::Halt(stop),
         }
     }

@@ -120,7 +120,7 @@ impl Design {
             Next::CallA => format!("call [{a}]"),
             Next::Return => "return".into(),
             Next::JumpToA { .. } => format!("goto [{a}]"),
-            Next::Dispatch { table, otherwise } => {
+            Next::Dispatch { table, otherwise, .. } => {
                 let arms = self.tables.get(usize::from(table)).into_iter().flat_map(|table| &table.arms);
                 let arms: String = arms.map(|&(set, target)| format!("{} {target}, ", self.set_text(set))).collect();
                 format!("dispatch on {a}: {arms}else {otherwise}")

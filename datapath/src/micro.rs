@@ -151,6 +151,8 @@ pub enum Next {
     Dispatch {
         table: u16,
         otherwise: Address,
+        /// Whether it clears the temporaries, as `JumpToA` does.
+        scrubs: bool,
     },
     Halt(Stop),
 }

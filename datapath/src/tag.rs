@@ -65,9 +65,9 @@ impl Tag {
     /// Tags that a machine may give to words of its own that point nowhere.
     pub const OWN_IMMEDIATES: std::ops::Range<u8> = 0x20..0x40;
     /// Tags that a machine may give to single symbols, so that one dispatch recognises them.
-    pub const OWN_SYMBOLS: std::ops::Range<u8> = 0x42..0x50;
+    pub const OWN_SYMBOLS: std::ops::Range<u8> = 0x42..0x48;
     /// Tags that a machine may give to pointers of its own.
-    pub const OWN_POINTERS: std::ops::Range<u8> = 0x5e..0x80;
+    pub const OWN_POINTERS: [std::ops::Range<u8>; 2] = [0x60..0x80, 0x48..0x50];
 
     /// Whether exactly one word has this tag, so that testing the tag tests identity.
     pub fn has_one_value(self) -> bool {
@@ -88,7 +88,7 @@ pub struct TagPattern {
 impl TagPattern {
     pub const FIXNUM: Self = Self { want: 0x00, care: 0x70 };
     pub const POINTER: Self = Self { want: 0x40, care: 0x40 };
-    pub const SYMBOL: Self = Self { want: 0x40, care: 0x70 };
+    pub const SYMBOL: Self = Self { want: 0x40, care: 0x78 };
     pub const MARKED: Self = Self { want: 0x80, care: 0x80 };
 
     /// The families of tags that operations can test by name. They win over a single tag of the same name.

@@ -22,6 +22,9 @@
   (%pop-registers)
   (finish-collection))
 
+;; The cells that may hold live data.
+(define-inline (used-start) space)
+(define-inline (used-end) (%in 'free))
 (define-inline (live-cells) (%- (%in 'free) space))
 
 (define-inline (collect)

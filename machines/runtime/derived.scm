@@ -30,9 +30,12 @@
 
 (define hidden-name (%static 'symbol absent (%text "value")))
 
+(define hidden-parameters (%static 'pair hidden-name '()))
+
 ;; ((lambda (value) (if value consequent alternative)) test)
-(define (if-with-value test consequent alternative)
-  (list2 (list3 'lambda (%static 'pair hidden-name '()) (make-if hidden-name consequent alternative)) test))
+(define (bind-value test consequent alternative)
+  (list2 (list3 'lambda hidden-parameters (make-if hidden-name consequent alternative)) test))
+(define if-with-value bind-value)
 
 (define (expand-clauses clauses)
   (if (null? clauses)
@@ -82,14 +85,15 @@
 
 ;; Each name is defined twice: first as unassigned, so that it hides any outer one from the start.
 (define (expand-letrec operands)
-  (let* ((names (binding-parts (%car (piece operands)) #f))
-         (body (%cons (make-thunk-call (piece (%cdr operands))) '())))
+  (do ((names (binding-parts (%car (piece operands)) #f) (%cdr names))
+       (body (letrec-definitions operands) (%cons (list3 'define (%car names) unassigned-exp) body)))
+      ((null? names) (make-thunk-call body))))
+
+(define-inline (letrec-definitions operands)
+  (let ((body (%cons (make-thunk-call (piece (%cdr operands))) '())))
     (do ((bindings (reverse (%car operands)) (%cdr bindings))
          (body body (%cons (%cons 'define (%car bindings)) body)))
-        ((null? bindings)
-         (do ((names names (%cdr names))
-              (body body (%cons (list3 'define (%car names) unassigned-exp) body)))
-             ((null? names) (make-thunk-call body)))))))
+        ((null? bindings) body))))
 (define unassigned-exp `(quote ,unassigned))
 
 (define (expand-and operands)

@@ -62,7 +62,7 @@
           ((symbol? more-names) (%cons (frame-with-rest names values '() '()) env))
           ((and (pair? more-names) (pair? more-values))
            (let ((more-names (%cdr more-names))) (check more-names (%cdr more-values))))
-          (else (wrong-argument-count names values)))))
+          (else (wrong-argument-count (arity-of names) values)))))
 
 (define (frame-with-rest names values frame-names frame-values)
   (if (pair? names)

@@ -9,8 +9,19 @@
 
 (define-failure (not-a-procedure x) (fail "not a procedure" x))
 
-(define-failure (wrong-argument-count parameters arguments)
-  (fail-with "wrong number of arguments:" (list3 parameters 'given arguments)))
+;; The number of a procedure's parameters; with a rest parameter, -1 less the number of the others.
+(define (arity-of parameters)
+  (let count ((rest parameters) (n 0))
+    (cond ((pair? rest) (count (%cdr rest) (%+ n 1)))
+          ((null? rest) n)
+          (else (fixed-count n)))))
+(define-inline (fixed-count arity) (%xor arity -1))
+
+(define-failure (wrong-argument-count arity arguments)
+  (let ((given (%cons 'but (list2 'given arguments))))
+    (if (below-zero? arity)
+        (fail-with "wrong number of arguments: takes at least" (%cons (fixed-count arity) given))
+        (fail-with "wrong number of arguments: takes" (%cons arity given)))))
 
 (define-inline (apply-primitive-procedure primitive arguments)
   (define (otherwise) (apply-primitive primitive arguments))

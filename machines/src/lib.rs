@@ -6,6 +6,7 @@ mod runtime;
 
 pub use controllers::{BUILT_IN, BuiltIn, built_in};
 pub use memory_map::{Heap, Sizes};
+pub use runtime::ERROR_LABEL;
 
 use eceval_controller_synth::{Diagnostics, Machine, Microprogram, Options, Passes, synthesize};
 use eceval_datapath::{Boot, Command, Control, Design, Function, Port};
@@ -38,6 +39,24 @@ pub struct Config {
     pub stats: bool,
     pub gc_stress: bool,
     pub passes: Passes,
+}
+
+impl Config {
+    /// A small design that suits any FPGA.
+    pub fn portable() -> Self {
+        Self {
+            language: Language::Core,
+            collector: Collector::Copying,
+            sizes: Sizes { stack_words: 2048, heap: Heap::Cells(4096), ram_cells: None },
+            boot: Boot::Rom,
+            boot_program: None,
+            control: None,
+            clock_hz: 12_000_000,
+            stats: false,
+            gc_stress: false,
+            passes: Passes::default(),
+        }
+    }
 }
 
 #[derive(Debug, thiserror::Error)]

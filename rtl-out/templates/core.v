@@ -65,7 +65,7 @@ module eceval_core (
     .{{ field.name }}_i({{ field.name }}),
 {%- endfor %}
     .waiting_i(waiting),
-    .scrub_i({{ v.signal("to_label") }}),
+    .scrub_i({{ v.signal("scrub") }}),
     .subtract_i({{ v.signal("subtract") }}),
     .mem_car_i(mem_car),
     .mem_cdr_i(mem_cdr),

@@ -194,12 +194,12 @@ impl Linker<'_> {
             Flow::Call { target, .. } => target.map_or(Next::CallA, |target| Next::Call(at(target))),
             Flow::Return => Next::Return,
             Flow::JumpToA { otherwise } => Next::JumpToA { otherwise: at(otherwise) },
-            Flow::Dispatch { ref arms, otherwise } => {
+            Flow::Dispatch { ref arms, otherwise, scrubs } => {
                 let arms = arms.iter().filter(|&&(_, target)| target != otherwise);
                 let table = DispatchTable { arms: arms.map(|&(tags, target)| (tags, at(target))).collect() };
                 let index = tables.iter().position(|known| *known == table).unwrap_or(tables.len());
                 tables.extend((index == tables.len()).then_some(table));
-                Next::Dispatch { table: index as u16, otherwise: at(otherwise) }
+                Next::Dispatch { table: index as u16, otherwise: at(otherwise), scrubs }
             }
             Flow::Halt { stop, .. } => Next::Halt(stop),
         };

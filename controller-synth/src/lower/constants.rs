@@ -3,6 +3,7 @@
 //! | Form | Gives |
 //! |---|---|
 //! | `(%static 'tag car cdr)` | A pointer to a cell that never changes |
+//! | `(%mutable 'tag car cdr)` | A pointer to one that may |
 //! | `(%cells n)` | A pointer to `n` cells of empty lists that may change |
 //! | `(%word 'tag datum)` | That word |
 //! | `(%entry 'procedure)`, `(%entry 'procedure 'tag)` | The address of a micro-subroutine |
@@ -181,9 +182,13 @@ impl Lowering<'_> {
     fn constant_form(&mut self, keyword: &str, operands: &[Datum]) -> Lowered<Option<Constant>> {
         let name = operands.first().and_then(Datum::unquoted).and_then(Datum::as_symbol).unwrap_or_default();
         Ok(match (keyword, operands) {
-            ("%static", [tag, car, cdr]) => {
+            ("%static" | "%mutable", [tag, car, cdr]) => {
                 let halves = [self.constant(car)?, self.constant(cdr)?];
-                Some(self.statics.cell(Region::Fixed, self.tag(tag)?, halves))
+                Some(self.statics.cell(
+                    if keyword == "%static" { Region::Fixed } else { Region::Mutable },
+                    self.tag(tag)?,
+                    halves,
+                ))
             }
             ("%cells", [count]) => match self.constant(count)? {
                 Constant::Word(count) => {
@@ -217,6 +222,13 @@ impl Lowering<'_> {
     fn template(&mut self, template: &Datum) -> Lowered<Constant> {
         match (template.as_form(), &template.form) {
             (Some(("unquote", [value])), _) => self.constant(value),
+            // `(a . ,b)` reads as `(a unquote b)`.
+            (_, Form::List(items)) if items.len() > 2 && items[items.len() - 2].as_symbol() == Some("unquote") => {
+                let (head, tail) = items.split_at(items.len() - 2);
+                let head: Vec<_> = head.iter().map(|item| self.template(item)).collect::<Lowered<_>>()?;
+                let tail = self.constant(&tail[1])?;
+                Ok(self.statics.list(Region::Fixed, &head, tail))
+            }
             (_, Form::List(_) | Form::Dotted(_)) => self.list(template, Region::Fixed, Self::template),
             _ => self.literal(template, Layer::Library),
         }

@@ -59,6 +59,7 @@ impl Builder<'_, '_> {
                 let half = self.load(cell)[usize::from(name == "%cdr")];
                 self.deliver(half, next);
             }
+            ("%prefetch", &[cell]) => self.perform(Op::Prefetch(cell), next),
             ("%set-car!", &[cell, value]) => self.perform(Op::WriteCar { cell, value }, next),
             ("%set-cdr!", &[cell, value]) => self.perform(Op::WriteCdr { cell, value }, next),
             ("%cons", &[car, cdr]) => self.produce(next, |to| Op::Cons { to, tag: Tag::PAIR, car, cdr }),

@@ -9,7 +9,8 @@ use super::{Expr, GlobalName, HelperId, Layer, Procedure, VariableId};
 use crate::source::{Datum, Diagnostic, Form};
 
 /// The library's forms that build start-up data.
-pub(crate) const CONSTANT_FORMS: [&str; 7] = ["%labels", "%static", "%cells", "%word", "%entry", "%layout", "%text"];
+pub(crate) const CONSTANT_FORMS: [&str; 8] =
+    ["%labels", "%mutable", "%static", "%cells", "%word", "%entry", "%layout", "%text"];
 
 /// Forms nest once for each clause or operand, and later stages recurse on them.
 const LONGEST_FORM: usize = 1000;

@@ -155,11 +155,11 @@ impl Library {
 
     fn add_tag(&mut self, kind: &str, name: Arc<str>, form: &Datum) -> Result<(), Diagnostic> {
         let codes = match kind {
-            "immediate" => Tag::OWN_IMMEDIATES,
-            "symbol" => Tag::OWN_SYMBOLS,
-            _ => Tag::OWN_POINTERS,
+            "immediate" => &[Tag::OWN_IMMEDIATES][..],
+            "symbol" => &[Tag::OWN_SYMBOLS],
+            _ => &Tag::OWN_POINTERS,
         };
-        let free = codes.map(Tag).find(|tag| self.tags.iter().all(|(_, taken)| taken != tag));
+        let free = codes.iter().cloned().flatten().map(Tag).find(|tag| self.tags.iter().all(|(_, taken)| taken != tag));
         let tag = free.ok_or_else(|| Diagnostic::error(&form.span, format!("no {kind} tag is left for `{name}`")))?;
         if kind == "symbol" {
             self.symbol_tags.insert(name.clone(), tag);

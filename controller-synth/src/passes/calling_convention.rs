@@ -34,6 +34,9 @@ pub(super) fn apply(program: &mut Program, graph: &CallGraph) -> Result<u32, Dia
     let count = Temporaries::BITS - all.leading_zeros();
     let registers = (0..program.registers.len() as u16).map(Var::Register).chain((0..count).map(Var::Local));
     let registers: Vec<_> = registers.collect();
+    for routine in &mut program.routines {
+        routine.preserved = if routine.ops().any(|op| *op == Op::PopRegisters) { count } else { 0 };
+    }
     for block in program.routines.iter_mut().flat_map(|routine| &mut routine.blocks) {
         let expanded = block.ops.drain(..).flat_map(|op| match op {
             Op::PushRegisters => pushes(&registers),

@@ -15,6 +15,7 @@ pub(super) fn expand_loads(routine: &mut Routine) {
                     Op::Move { to: cdr, from: Var::Cdr.into() },
                 ]
             }
+            Op::Prefetch(cell) => vec![Op::Read(cell)],
             other => vec![other],
         });
         block.ops = expanded.collect();

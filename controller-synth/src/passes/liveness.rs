@@ -2,7 +2,7 @@
 
 use smallvec::SmallVec;
 
-use crate::ir::{BlockId, Op, Routine, Value, Var};
+use crate::ir::{BlockId, Exit, Op, Routine, Value, Var};
 
 /// Few variables are live at once, so a short list beats a bit set as wide as the routine.
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -76,6 +76,9 @@ impl Liveness {
         let mut live = Live::default();
         for next in exit.successors() {
             self.at_start[next].0.iter().for_each(|&var| live.add(var.into()));
+        }
+        if let Exit::Return(_) = exit {
+            (0..routine.preserved).for_each(|index| live.add(Var::Local(index).into()));
         }
         exit.uses().into_iter().for_each(|value| live.add(value));
         live

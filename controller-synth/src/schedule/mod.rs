@@ -37,6 +37,7 @@ pub(crate) enum Flow {
     Dispatch {
         arms: Vec<(TagSet, WordId)>,
         otherwise: WordId,
+        scrubs: bool,
     },
     Halt {
         stop: Stop,
@@ -50,7 +51,7 @@ impl Flow {
             Flow::Jump(next) | Flow::JumpToA { otherwise: next } => visit(next),
             Flow::Branch { then, otherwise, .. } => [then, otherwise].into_iter().for_each(visit),
             Flow::Call { target, then } => target.iter_mut().chain([then]).for_each(visit),
-            Flow::Dispatch { arms, otherwise } => {
+            Flow::Dispatch { arms, otherwise, .. } => {
                 arms.iter_mut().map(|(_, next)| next).chain([otherwise]).for_each(visit)
             }
             Flow::Return | Flow::Halt { .. } => {}

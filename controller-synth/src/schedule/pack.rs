@@ -25,6 +25,10 @@ use crate::passes::{Liveness, Pass, Passes};
 /// How many unfinished operations a word looks past.
 const WINDOW: usize = 8;
 
+/// A dispatch with this many arms is taken to be an evaluator's main loop. Like `(goto (reg continue))` in the
+/// book's, it clears the temporaries.
+const MAIN_DISPATCH: usize = 16;
+
 /// Where a word starts: at operation `index`, with those that have a bit in `done` already carried out.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 struct Point {
@@ -367,7 +371,11 @@ impl<'a> Packer<'a> {
             Exit::Dispatch { on, arms, .. } => {
                 word.steer_by(*on).then_some(())?;
                 let next = self.successors(&mut word, point);
+                let is_free = |block| self.liveness[point.routine].at_start(block).locals().next().is_none();
                 Flow::Dispatch {
+                    scrubs: point.routine == CONTROLLER
+                        && arms.len() >= MAIN_DISPATCH
+                        && exit.successors().into_iter().all(is_free),
                     arms: arms.iter().map(|(tags, _)| *tags).zip(next.iter().copied()).collect(),
                     otherwise: next[arms.len()],
                 }
@@ -394,8 +402,9 @@ impl<'a> Packer<'a> {
         let blocks = self.block(point).exit.successors();
         let mut points: Vec<_> = blocks.iter().map(|&block| Point::start(point.routine, block)).collect();
         if self.passes.has(Pass::FoldChecks) {
-            // A read saves a cycle for sure, so reads have first claim on the buses.
-            for reads_only in [true, false] {
+            // A read saves a cycle for sure, so reads have first claim on the buses. A dispatch takes nothing
+            // else, since each set of words that it can lead to needs a table of its own.
+            for reads_only in [true, false].into_iter().take(if blocks.len() > 2 { 1 } else { 2 }) {
                 for next in &mut points {
                     let others: Vec<_> = blocks.iter().copied().filter(|&other| other != next.block).collect();
                     match self

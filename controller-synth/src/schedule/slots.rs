@@ -99,7 +99,7 @@ pub(super) fn op_choices(op: &Op) -> Choices {
                 smallvec![slots]
             }
         }
-        Op::Read(cell) => smallvec![
+        Op::Read(cell) | Op::Prefetch(cell) => smallvec![
             Slots { access: Some(Access::Read(Bus::A)), ..Slots::on_a(cell) },
             Slots { access: Some(Access::Read(Bus::B)), ..Slots::on_b(cell) },
         ],

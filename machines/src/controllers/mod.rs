@@ -1,6 +1,7 @@
 //! The built-in machines.
 
 mod book;
+mod fast;
 mod small;
 
 use eceval_controller_synth::Machine;
@@ -13,6 +14,11 @@ pub struct BuiltIn {
 
 pub const BUILT_IN: &[BuiltIn] = &[
     BuiltIn { name: "book", summary: "The explicit-control evaluator of SICP 5.4", make: book::machine },
+    BuiltIn {
+        name: "fast",
+        summary: "Analyses each form once, into typed-pointer code, as Scheme-79 did",
+        make: fast::machine,
+    },
     BuiltIn { name: "gcd", summary: "Euclid's algorithm on a and b (5.1)", make: small::gcd },
     BuiltIn { name: "factorial", summary: "The recursive factorial of n, into val (5.1.4)", make: small::factorial },
     BuiltIn { name: "fib", summary: "The tree-recursive Fibonacci number of n, into val (5.1.4)", make: small::fib },

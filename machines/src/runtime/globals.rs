@@ -7,6 +7,7 @@
 //! | `(define-interpreted (f x) ...)` | A compound procedure of the language |
 //! | `(define-helper (f x) ...)` | One that only other interpreted procedures can name |
 //! | `(define-derived keyword transformer)` | A derived form |
+//! | `(define-instructions kind name ...)` | Tags for code, each with an operation that tests for it |
 //!
 //! For each procedure `f`, the constant `f/object` is the procedure and `f/quoted` an expression for it.
 
@@ -30,12 +31,13 @@ fn define_global(name: &str, value: Datum) -> Datum {
 /// The name that a form defines, if it defines one.
 fn defined_name(form: &Datum) -> Option<&str> {
     let (keyword, [target, ..]) = form.as_form()? else { return None };
-    let is_definition =
-        keyword.starts_with("define") && !matches!(keyword, "define-global" | "define-tags" | "define-derived");
+    let is_definition = keyword.starts_with("define")
+        && !matches!(keyword, "define-global" | "define-tags" | "define-derived" | "define-instructions");
     target.parts().first().unwrap_or(target).as_symbol().filter(|_| is_definition)
 }
 
-pub(super) fn desugar(forms: &[Datum]) -> Result<Vec<Datum>, Diagnostic> {
+/// With `analysed`, closures are those of the `fast` evaluator.
+pub(super) fn desugar(forms: &[Datum], analysed: bool) -> Result<Vec<Datum>, Diagnostic> {
     let definitions: BTreeMap<_, _> = forms.iter().filter_map(|form| Some((defined_name(form)?, form))).collect();
     let mut procedures = BTreeSet::new();
     for form in forms {
@@ -60,7 +62,7 @@ pub(super) fn desugar(forms: &[Datum]) -> Result<Vec<Datum>, Diagnostic> {
                 }
             }
             Some((keyword @ ("define-interpreted" | "define-helper"), [target, body @ ..])) => {
-                let closure = closure(target, body, &procedures);
+                let closure = closure(target, body, &procedures, analysed);
                 out.extend(procedure(defined_name(form).unwrap_or_default(), closure, keyword == "define-interpreted"));
             }
             Some(("define-derived", [keyword, transformer])) => {
@@ -70,6 +72,9 @@ pub(super) fn desugar(forms: &[Datum]) -> Result<Vec<Datum>, Diagnostic> {
                     Datum::form("define-global", [keyword.clone(), entry]),
                 ]);
                 tagged_symbols.push(keyword.clone());
+            }
+            Some(("define-instructions", [kind, names @ ..])) => {
+                out.extend(names.iter().flat_map(|name| instruction(kind, name)))
             }
             other => {
                 if let Some(("define-tags", [kind, names @ ..])) = other
@@ -127,16 +132,34 @@ fn primitive(name: &str, definitions: &BTreeMap<&str, &Datum>, place: &Datum) ->
     Ok(Datum::form("%static", [quote(tag), Datum::form("%entry", [Datum::form("quote", [entry])]), about]))
 }
 
-fn closure(target: &Datum, body: &[Datum], procedures: &BTreeSet<&str>) -> Datum {
+fn closure(target: &Datum, body: &[Datum], procedures: &BTreeSet<&str>, analysed: bool) -> Datum {
     let (named, rest) = target.split_tail();
     let parameters =
         Datum::dotted(named.iter().skip(1).cloned().collect(), rest.cloned().unwrap_or_else(|| Datum::list([])));
     let code =
         Datum::list(std::iter::once(parameters).chain(body.iter().map(|form| with_procedures(form, procedures))));
-    Datum::form(
+    let code = Datum::form("quasiquote", [code]);
+    if !analysed {
+        return Datum::form("%static", [quote("closure"), code, Datum::symbol("the-global-environment")]);
+    }
+    let fixed = named.len() as i64 - 1;
+    let unanalysed = Datum::form("%mutable", [quote("unanalysed"), code, Form::Boolean(false).into()]);
+    let template = Datum::form(
         "%static",
-        [quote("closure"), Datum::form("quasiquote", [code]), Datum::symbol("the-global-environment")],
-    )
+        [quote("pair"), Datum::integer(if rest.is_some() { !fixed } else { fixed }), unanalysed],
+    );
+    Datum::form("%static", [quote("closure"), template, Datum::form("quote", [Datum::list([])])])
+}
+
+/// A tag, and the operation `name-code?` that tests for it.
+fn instruction(kind: &Datum, name: &Datum) -> [Datum; 3] {
+    let (predicate, code) = (Datum::symbol(&format!("{name}-code?")), Datum::symbol("code"));
+    let test = Datum::form("%is?", [Datum::form("quote", [name.clone()]), code.clone()]);
+    [
+        Datum::form("define-tags", [kind.clone(), name.clone()]),
+        Datum::form("define-inline", [Datum::list([predicate.clone(), code]), test]),
+        Datum::form("export", [predicate]),
+    ]
 }
 
 /// Replaces the name of each built-in procedure with the quoted procedure.

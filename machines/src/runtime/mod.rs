@@ -8,8 +8,8 @@ use eceval_datapath::{Boot, Word};
 
 use crate::{Config, Heap, Language};
 
-/// Where a failing operation sends an evaluator, with the condition in [`ERROR_REGISTER`].
-pub(crate) const ERROR_LABEL: &str = "signal-error";
+/// Where a failing operation sends an evaluator, with the condition in `val`.
+pub const ERROR_LABEL: &str = "signal-error";
 const ERROR_REGISTER: &str = "val";
 
 /// Datasheets ask for up to 30.
@@ -49,10 +49,21 @@ const COMMON: Files = files![
     "library.scm",
 ];
 
+/// What each kind of evaluator adds to the common files.
+const EVALUATORS: &[(&str, Files)] = &[("book", &[]), ("fast", files!["fast-instructions.scm", "fast-analyser.scm"])];
+
 /// A later file's definitions replace an earlier one's.
 pub(crate) fn library(machine: &Machine, config: &Config, console: Console) -> Result<Library, Diagnostic> {
     let mut files = COMMON.to_vec();
     files.extend(files!["copying.scm"]);
+    let evaluator = machine.evaluator.as_deref().unwrap_or("book");
+    let (_, own) = EVALUATORS.iter().find(|(name, _)| *name == evaluator).ok_or_else(|| {
+        let names: Vec<_> = EVALUATORS.iter().map(|(name, _)| *name).collect();
+        let error =
+            Diagnostic::error(&Default::default(), format!("`(evaluator {evaluator})` names no library of operations"));
+        error.with_help(format!("the libraries are {}", names.join(", ")))
+    })?;
+    files.extend(*own);
     if config.boot_program.is_some() {
         files.extend(files!["boot-program.scm"]);
     }
@@ -68,7 +79,7 @@ pub(crate) fn library(machine: &Machine, config: &Config, console: Console) -> R
         forms.iter_mut().for_each(inline_failure);
     }
     let mut library = Library::default();
-    globals::desugar(&forms)?.iter().try_for_each(|form| library.add(form))?;
+    globals::desugar(&forms, evaluator == "fast")?.iter().try_for_each(|form| library.add(form))?;
     Ok(library)
 }
 

@@ -171,7 +171,7 @@ pub(super) fn sequencing_name(design: &Design, sequencing: Sequencing) -> String
         Sequencing::CallA => "call a".into(),
         Sequencing::Return => "return".into(),
         Sequencing::JumpToA => "to label".into(),
-        Sequencing::Dispatch { table } => format!("dispatch {table}"),
+        Sequencing::Dispatch { table, .. } => format!("dispatch {table}"),
         Sequencing::Halt(Stop::Idle) => "idle".into(),
         Sequencing::Halt(Stop::Done) => "done".into(),
         Sequencing::Halt(Stop::Error) => "error".into(),

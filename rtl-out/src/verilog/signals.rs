@@ -93,8 +93,10 @@ pub(super) fn of_sequencing(sequencing: Sequencing) -> Raised {
         Sequencing::Call => flags(["call"]),
         Sequencing::CallA => flags(["call", "to_a"]),
         Sequencing::Return => flags(["to_link"]),
-        Sequencing::JumpToA => flags(["to_label"]),
-        Sequencing::Dispatch { table } => vec![(format!("dispatch_{table}"), 1)],
+        Sequencing::JumpToA => flags(["to_label", "scrub"]),
+        Sequencing::Dispatch { table, scrubs } => {
+            vec![(format!("dispatch_{table}"), 1), ("scrub".to_owned(), scrubs.into())]
+        }
         Sequencing::Halt(stop) => vec![("stop".to_owned(), stop_code(stop))],
     };
     raised.retain(|(_, value)| *value != 0);

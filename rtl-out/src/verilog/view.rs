@@ -152,7 +152,7 @@ impl<'a> View<'a> {
 
     /// The control signals that the sequencer takes.
     pub(super) fn sequencer_signals(&self) -> Vec<Wire> {
-        let for_units = ["tag_want", "tag_care", "if_less", "if_fixnums", "if_fits"];
+        let for_units = ["scrub", "tag_want", "tag_care", "if_less", "if_fixnums", "if_fits"];
         let own = self.signals.sequencing.iter().filter(|(name, _)| !for_units.contains(&name.as_str()));
         let links = ["take_link", "push_link"].into_iter().filter(|name| self.has(name));
         own.map(|(name, &bits)| Wire::new(name, bits)).chain(links.map(|name| Wire::new(name, 1))).collect()

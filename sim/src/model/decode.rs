@@ -44,6 +44,7 @@ pub(super) enum Steer {
     Return,
     JumpToA,
     Dispatch,
+    ScrubbingDispatch,
     Halt(Stop),
 }
 
@@ -159,14 +160,14 @@ fn steer(decoded: &mut Decoded, word: &Microword, design: &Design, targets: &mut
         Next::CallA => Steer::CallA,
         Next::Return => Steer::Return,
         Next::JumpToA { .. } => Steer::JumpToA,
-        Next::Dispatch { table, otherwise } => {
+        Next::Dispatch { table, otherwise, scrubs } => {
             decoded.then = targets.len() as u32;
             let arms = design.tables.get(usize::from(table)).map_or(&[][..], |table| &table.arms);
             let target = |code| {
                 arms.iter().find(|(tags, _)| tags.contains(eceval_datapath::Tag(code))).map_or(otherwise, |arm| arm.1)
             };
             targets.extend((0..0x80).map(target));
-            Steer::Dispatch
+            if scrubs { Steer::ScrubbingDispatch } else { Steer::Dispatch }
         }
         Next::Halt(stop) => Steer::Halt(stop),
     };

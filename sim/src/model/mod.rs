@@ -206,6 +206,10 @@ impl Model {
             Steer::SumFits => fits(left.signed() + right.signed()),
             Steer::DifferenceFits => fits(left.signed() - right.signed()),
             Steer::Dispatch => return code.targets[word.then as usize + usize::from(left.tag().0)],
+            Steer::ScrubbingDispatch => {
+                self.slots[self.temporaries.clone()].fill(0);
+                return code.targets[word.then as usize + usize::from(left.tag().0)];
+            }
             Steer::Call | Steer::CallA => {
                 self.links.push(word.otherwise);
                 return if word.steer == Steer::Call { word.then } else { a & self.state_mask };
