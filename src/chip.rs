@@ -178,7 +178,7 @@ impl ChipBuilder {
         let compile = || {
             let machine = self.load_machine()?;
             let board = self.board.as_deref().map(crate::board::find).transpose()?;
-            let language = self.chosen_language(board.as_ref())?;
+            let language = self.chosen_language(&machine, board.as_ref());
             let config = self.config(board.as_ref(), language)?;
             let microprogram = eceval_machines::compile(&machine, &config).map_err(Error::machine)?;
             let design = match &board {
@@ -209,12 +209,13 @@ impl ChipBuilder {
         Ok(machine)
     }
 
-    fn chosen_language(&self, board: Option<&Board>) -> Result<Language, Error> {
-        match (self.language, board.map(|board| board.language)) {
-            (Some(language), _) => Ok(language),
-            (None, None | Some(BoardLanguage::Core)) => Ok(Language::Core),
-            (None, Some(BoardLanguage::Full)) => Err(Error::options("the board asks for `full`; use --language core")),
-        }
+    fn chosen_language(&self, machine: &Machine, board: Option<&Board>) -> Language {
+        let full = match board {
+            _ if machine.evaluator.is_none() => machine.needs_full_language(),
+            Some(board) => board.language == BoardLanguage::Full,
+            None => !self.portable,
+        };
+        self.language.unwrap_or(if full { Language::Full } else { Language::Core })
     }
 
     fn config(&self, board: Option<&Board>, language: Language) -> Result<Config, Error> {
@@ -223,6 +224,7 @@ impl ChipBuilder {
         Ok(Config {
             language: match language {
                 Language::Core => eceval_machines::Language::Core,
+                Language::Full => eceval_machines::Language::Full,
             },
             collector: Collector::Copying,
             sizes: Sizes {

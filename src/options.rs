@@ -25,6 +25,8 @@ choice! {
     Language {
         /// Small integers, symbols, characters, strings, pairs, procedures and promises. Fits every board.
         Core = "core",
+        /// Adds the numeric tower, vectors, mutable strings, continuations and the rest of R4RS.
+        Full = "full",
     }
 }
 

@@ -5,6 +5,7 @@ mod encoding;
 mod listing;
 mod micro;
 mod notation;
+pub mod numbers;
 mod ports;
 mod tag;
 pub mod text;

@@ -3,7 +3,7 @@
 use std::collections::{HashMap, HashSet};
 use std::fmt::Write;
 
-use crate::{Cell, Design, Tag, Word, text};
+use crate::{Cell, Design, Tag, Word, numbers, text};
 
 /// Writes words as `write` does, reading cells through `memory`. Any bit pattern is safe.
 pub struct Notation<'a> {
@@ -133,9 +133,25 @@ impl<'a> Notation<'a> {
                 let [name, _] = self.cell(self.cell(word)[1]);
                 format!("#<primitive {}>", self.text(self.cell(name)[1]))
             }
+            Tag::BIGNUM => self.integer(word),
+            Tag::RATIO => self.cell(word).map(|part| self.integer(part)).join("/"),
+            Tag::FLONUM => {
+                let [exponent, significand] = self.cell(word);
+                let [high, low] = self.cell(significand);
+                numbers::float_literal(numbers::float([exponent, high, low]))
+            }
             Tag::CLOSURE => "#<procedure>".into(),
             tag => format!("#<{}>", self.design.tag_name(tag)),
         }
+    }
+
+    fn integer(&self, word: Word) -> String {
+        if word.is_fixnum() {
+            return word.signed().to_string();
+        }
+        let [negative, limbs] = self.cell(word);
+        let sign = if negative == Word::FALSE { "" } else { "-" };
+        format!("{sign}{}", numbers::natural(&self.elements(limbs).collect::<Vec<_>>()))
     }
 
     fn string(&self, word: Word) -> Option<String> {

@@ -62,3 +62,10 @@
     (let ((next (%+ cell 1)))
       (%cons (%car next) (%cdr next))
       (copy-block-rest next (%- left 2)))))
+
+;; Makes sure that the next `count` cells can be allocated with no collection among them.
+(define (reserve-cells count)
+  (when (or (stressed?) (%< (%- (room) count) (live-cells)))
+    (on-heap-exhausted)
+    (when (%< (%- (if (program-running?) (%layout 'heap-cells) (room)) count) (live-cells))
+      (out-of-memory))))

@@ -136,7 +136,7 @@
 (define (put-escaped c mark)
   (let ((escape (and mark (or (%< c #\space) (%eq? c mark) (%eq? c #\\)) (escape-for c))))
     (when escape (put-char #\\))
-    (put-char (or escape c))))
+    (if (and full? mark (not escape) (%< c #\space)) (put-control c) (put-char (or escape c)))))
 
 (define-inline (escape-for c)
   (let next ((rest escapes))

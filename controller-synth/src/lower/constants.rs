@@ -11,7 +11,8 @@
 //! | `(%labels)` | For each label that a register can hold, the pair of it and its name's text |
 //! | `(%text "name")` | A list of packed characters |
 
-use eceval_datapath::{Tag, Word};
+use eceval_datapath::{Tag, Word, numbers};
+use num_bigint::{BigInt, Sign};
 use rustc_hash::FxHashMap;
 
 use super::builder::Lowered;
@@ -70,7 +71,8 @@ impl Lowering<'_> {
             Form::Symbol(name) => self.symbol(name),
             Form::Boolean(value) => Constant::Word(Word::boolean(*value)),
             Form::Character(character) => Constant::Word(Word::new(Tag::CHAR, *character as u32)),
-            Form::Number(number) => self.number(number).ok_or_else(|| needs_full(datum))?,
+            Form::Number(number) if !full && number.fixnum().is_none() => return Err(needs_full(datum)),
+            Form::Number(number) => self.number(number),
             Form::String(text) if full && layer == Layer::User => {
                 let characters = text.chars().map(|character| Constant::Word(Word::new(Tag::CHAR, character as u32)));
                 self.block(region, Tag::STRING, characters.collect())
@@ -88,8 +90,31 @@ impl Lowering<'_> {
         })
     }
 
-    fn number(&mut self, number: &Number) -> Option<Constant> {
-        number.fixnum().map(Constant::Word)
+    fn number(&mut self, number: &Number) -> Constant {
+        match number {
+            Number::Exact(value) if value.is_integer() => self.integer(value.numer()),
+            Number::Exact(value) => {
+                let halves = [value.numer(), value.denom()].map(|part| self.integer(part));
+                self.statics.cell(Region::Fixed, Tag::RATIO, halves)
+            }
+            Number::Float(value) => {
+                let [exponent, high, low] = numbers::float_words(*value).map(Constant::Word);
+                let significand = self.statics.cell(Region::Fixed, Tag::PAIR, [high, low]);
+                self.statics.cell(Region::Fixed, Tag::FLONUM, [exponent, significand])
+            }
+        }
+    }
+
+    fn integer(&mut self, value: &BigInt) -> Constant {
+        if let Some(small) = i64::try_from(value).ok().and_then(Word::fixnum) {
+            return Constant::Word(small);
+        }
+        let limbs: Vec<_> = numbers::limbs(value.magnitude()).into_iter().map(Constant::Word).collect();
+        let halves = [
+            Constant::Word(Word::boolean(value.sign() == Sign::Minus)),
+            self.statics.list(Region::Fixed, &limbs, NULL),
+        ];
+        self.statics.cell(Region::Fixed, Tag::BIGNUM, halves)
     }
 
     fn block(&mut self, region: Region, tag: Tag, mut words: Vec<Constant>) -> Constant {

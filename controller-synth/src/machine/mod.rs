@@ -8,7 +8,7 @@ mod terms;
 
 use std::sync::Arc;
 
-use crate::source::{Datum, Diagnostic, Span};
+use crate::source::{Datum, Diagnostic, Form, Span};
 
 /// A controller with the operations and first values that came with it.
 #[derive(Clone, Debug, Default)]
@@ -138,6 +138,22 @@ impl Block {
 impl Machine {
     pub fn instructions(&self) -> impl Iterator<Item = &Instruction> {
         self.blocks.iter().flat_map(|block| &block.instructions)
+    }
+
+    /// Whether its text or its first values hold something that only the full language has.
+    pub fn needs_full_language(&self) -> bool {
+        let operands = self.instructions().flat_map(Instruction::operands);
+        let constants =
+            operands.filter_map(|operand| if let Operand::Constant(datum) = operand { Some(datum) } else { None });
+        let mut data = constants
+            .chain(&self.definitions)
+            .chain(self.table.iter().chain(&self.first_values).map(|(_, datum)| datum));
+        data.any(|datum| {
+            datum.any(&mut |part| match &part.form {
+                Form::Number(number) => number.fixnum().is_none(),
+                other => matches!(other, Form::Vector(_)),
+            })
+        })
     }
 
     pub fn has_label(&self, label: &str) -> bool {

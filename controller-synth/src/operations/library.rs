@@ -14,7 +14,7 @@
 //! | `(define-tags kind name ...)` | New tags, of kind `immediate`, `pointer` or `symbol` |
 //! | `(define-keywords name ...)` | Symbols that have the tag `keyword` |
 //! | `(define-global symbol value)` | The symbol's first value in the global environment |
-//! | `(export name ...)` | Lets machines and their operations use the names |
+//! | `(export name ...)` | Lets machines and their operations use the names; `(public own)` renames one |
 //! | `(export-primitive name ...)` | Also sets the register `who` to the name at each such use |
 
 use std::collections::BTreeMap;
@@ -106,8 +106,8 @@ pub struct Library {
     own: FxHashMap<Arc<str>, DefinitionId>,
     user: FxHashMap<Arc<str>, DefinitionId>,
     table: FxHashMap<Arc<str>, DefinitionId>,
-    /// Whether each exported name is a primitive.
-    exports: FxHashMap<Arc<str>, bool>,
+    /// For each exported name, the library's own name for it, and whether it is a primitive.
+    exports: FxHashMap<Arc<str>, (Arc<str>, bool)>,
     tags: Vec<(Arc<str>, Tag)>,
     symbol_tags: FxHashMap<Arc<str>, Tag>,
     pub(crate) globals: BTreeMap<Arc<str>, Datum>,
@@ -141,7 +141,11 @@ impl Library {
                 for named in names {
                     match head {
                         "define-keywords" => drop(self.symbol_tags.insert(name(named)?, Tag::KEYWORD)),
-                        _ => drop(self.exports.insert(name(named)?, head == "export-primitive")),
+                        _ => {
+                            let (public, own) =
+                                if let [public, own] = named.parts() { (public, own) } else { (named, named) };
+                            self.exports.insert(name(public)?, (name(own)?, head == "export-primitive"));
+                        }
                     }
                 }
                 return Ok(());
@@ -236,8 +240,8 @@ impl Library {
             (Layer::Library, _) => self.follow(*self.own.get(name)?, blame, depth),
             (Layer::User, Some(&id)) if depth < LONGEST_RENAMING => self.follow(id, blame, depth),
             (Layer::User, _) => {
-                let (name, &primitive) = self.exports.get_key_value(name)?;
-                self.follow(*self.own.get(name)?, primitive.then_some(name), depth)
+                let (name, (own, primitive)) = self.exports.get_key_value(name)?;
+                self.follow(*self.own.get(own)?, primitive.then_some(name), depth)
             }
         }
     }

@@ -4,6 +4,7 @@ use std::fmt;
 use std::sync::Arc;
 
 use eceval_datapath::Word;
+use eceval_datapath::numbers::float_literal;
 use num_bigint::BigInt;
 use num_rational::BigRational;
 use num_traits::{Num, ToPrimitive, Zero};
@@ -74,9 +75,7 @@ impl fmt::Display for Number {
     fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
         match self {
             Self::Exact(value) => value.fmt(out),
-            Self::Float(value) if value.is_nan() => out.write_str("+nan.0"),
-            Self::Float(value) if value.is_infinite() => out.write_str(if *value > 0.0 { "+inf.0" } else { "-inf.0" }),
-            Self::Float(value) => write!(out, "{value:?}"),
+            Self::Float(value) => out.write_str(&float_literal(*value)),
         }
     }
 }

@@ -2,7 +2,7 @@
 //!
 //! | Form | Meaning |
 //! |---|---|
-//! | `(primitives name ...)` | The procedures are primitives of the language, and operations |
+//! | `(primitives name ...)` | The procedures are primitives of the language, and operations; `(public own)` renames one |
 //! | `(private-primitives name ...)` | Only interpreted library code and expansions can name them |
 //! | `(define-interpreted (f x) ...)` | A compound procedure of the language |
 //! | `(define-helper (f x) ...)` | One that only other interpreted procedures can name |
@@ -43,7 +43,7 @@ pub(super) fn desugar(forms: &[Datum], analysed: bool) -> Result<Vec<Datum>, Dia
     for form in forms {
         match form.as_form() {
             Some(("primitives" | "private-primitives", names)) => {
-                procedures.extend(names.iter().filter_map(Datum::as_symbol))
+                procedures.extend(names.iter().filter_map(public_and_own).map(|(name, _)| name))
             }
             Some(("define-interpreted" | "define-helper", _)) => procedures.extend(defined_name(form)),
             _ => {}
@@ -54,8 +54,8 @@ pub(super) fn desugar(forms: &[Datum], analysed: bool) -> Result<Vec<Datum>, Dia
     for form in forms {
         match form.as_form() {
             Some((keyword @ ("primitives" | "private-primitives"), names)) => {
-                for name in names.iter().filter_map(Datum::as_symbol) {
-                    out.extend(procedure(name, primitive(name, &definitions, form)?, keyword == "primitives"));
+                for (name, own) in names.iter().filter_map(public_and_own) {
+                    out.extend(procedure(name, primitive(name, own, &definitions, form)?, keyword == "primitives"));
                 }
                 if keyword == "primitives" {
                     out.push(Datum::form("export-primitive", names.iter().cloned()));
@@ -90,6 +90,11 @@ pub(super) fn desugar(forms: &[Datum], analysed: bool) -> Result<Vec<Datum>, Dia
     Ok(out)
 }
 
+fn public_and_own(named: &Datum) -> Option<(&str, &str)> {
+    let (public, own) = if let [public, own] = named.parts() { (public, own) } else { (named, named) };
+    public.as_symbol().zip(own.as_symbol())
+}
+
 fn procedure(name: &str, object: Datum, public: bool) -> Vec<Datum> {
     let constant = format!("{name}/object");
     let quoted = Datum::form("quote", [Datum::form("unquote", [Datum::symbol(&constant)])]);
@@ -100,9 +105,9 @@ fn procedure(name: &str, object: Datum, public: bool) -> Vec<Datum> {
 }
 
 /// The object that primitives.scm describes.
-fn primitive(name: &str, definitions: &BTreeMap<&str, &Datum>, place: &Datum) -> Result<Datum, Diagnostic> {
+fn primitive(name: &str, own: &str, definitions: &BTreeMap<&str, &Datum>, place: &Datum) -> Result<Datum, Diagnostic> {
     let boolean = |value| Datum::from(Form::Boolean(value));
-    let mut code = name;
+    let mut code = own;
     let (tag, entry, shape) = loop {
         let undefined = || Diagnostic::error(&place.span, format!("the primitive `{code}` has no definition"));
         match definitions.get(code).and_then(|form| form.as_form()).ok_or_else(undefined)? {

@@ -49,6 +49,20 @@ const COMMON: Files = files![
     "library.scm",
 ];
 
+const FULL: Files = files![
+    "full/naturals.scm",
+    "full/exact.scm",
+    "full/floats.scm",
+    "full/tower.scm",
+    "full/functions.scm",
+    "full/numerals.scm",
+    "full/vectors.scm",
+    "full/strings.scm",
+    "full/comparisons.scm",
+    "full/forms.scm",
+    "full/library.scm",
+];
+
 /// What each kind of evaluator adds to the common files.
 const EVALUATORS: &[(&str, Files)] = &[("book", &[]), ("fast", files!["fast-instructions.scm", "fast-analyser.scm"])];
 
@@ -56,6 +70,9 @@ const EVALUATORS: &[(&str, Files)] = &[("book", &[]), ("fast", files!["fast-inst
 pub(crate) fn library(machine: &Machine, config: &Config, console: Console) -> Result<Library, Diagnostic> {
     let mut files = COMMON.to_vec();
     files.extend(files!["copying.scm"]);
+    if config.language == Language::Full {
+        files.extend(FULL);
+    }
     let evaluator = machine.evaluator.as_deref().unwrap_or("book");
     let (_, own) = EVALUATORS.iter().find(|(name, _)| *name == evaluator).ok_or_else(|| {
         let names: Vec<_> = EVALUATORS.iter().map(|(name, _)| *name).collect();

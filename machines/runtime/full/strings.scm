@@ -1,0 +1,155 @@
+;;; Characters and mutable strings.
+
+(define-inline (checked-char c) (if (char? c) c (wrong-type c)))
+(define-inline (code-point? n) (and (within? n 0 #x10ffff) (not (within? n #xd800 #xdfff))))
+
+(define (char->integer c) (datum-of (checked-char c)))
+(define (integer->char n)
+  (cond ((not (exact-integer? n)) (wrong-type n))
+        ((and (fixnum? n) (code-point? n)) (%as 'char n))
+        (else (out-of-range n))))
+
+;; The capitals of ASCII, Latin-1, Greek and Cyrillic whose small letters are 32 further on.
+(define (capital-code? code)
+  (or (within? code 65 90)
+      (and (%< 127 code)
+           (or (and (within? code #xc0 #xde) (not (%eq? code #xd7)))
+               (and (within? code #x391 #x3a9) (not (%eq? code #x3a2)))
+               (within? code #x410 #x42f)))))
+
+(define (char-upper-case? c) (capital-code? (char->integer c)))
+(define (char-lower-case? c) (capital-code? (%- (char->integer c) 32)))
+(define (char-downcase c) (if (char-upper-case? c) (%as 'char (%+ c 32)) c))
+(define (char-upcase c) (if (char-lower-case? c) (%as 'char (%- c 32)) c))
+(define (char-alphabetic? c) (or (char-upper-case? c) (char-lower-case? c)))
+(define (char-numeric? c) (digit? (checked-char c)))
+(define (char-whitespace? c)
+  (if (%< (checked-char c) #\space) (within? c #\tab #\return) (blank? c)))
+
+(define (char-order a b) (%- (checked-char a) (checked-char b)))
+(define (char-ci-order a b) (%- (char-downcase a) (char-downcase b)))
+
+(define any-string (%word 'string 0))
+(define-inline (checked-string x) (if (%is? 'string x) x (wrong-type x)))
+
+(define (make-string size . more) (make-block any-string size (checked-char (optional more #\space))))
+(define-inline (string-length string) (block-length (checked-string string)))
+(define (string-ref string index) (block-ref string (checked-index index (string-length string))))
+(define (string-set! string index c) (block-set! string (checked-index index (string-length string)) (checked-char c)))
+(define (string-fill! string c) (block-fill! (checked-string string) (checked-char c)))
+(define (string->list string) (block->list (checked-string string)))
+
+(define (list->string characters)
+  (length characters)
+  (do ((rest characters (%cdr rest))) ((null? rest) (list->block any-string characters))
+    (checked-char (%car rest))))
+(define (string . characters) (list->string characters))
+
+;; Gives the index in `to` after the last character copied.
+(define (copy-characters! to at from start end)
+  (do ((at at (%+ at 1)) (index start (%+ index 1))) ((%eq? index end) at)
+    (block-set! to at (block-ref from index))))
+
+(define (substring string start end)
+  (checked-index start (%+ (checked-index end (%+ (string-length string) 1)) 1))
+  (let ((part (make-block any-string (%- end start) 0)))
+    (copy-characters! part 0 string start end)
+    part))
+(define (string-copy string) (substring string 0 (string-length string)))
+
+(define (string-append . strings)
+  (let ((joined (do ((rest strings (%cdr rest)) (size 0 (add size (string-length (%car rest)))))
+                    ((null? rest) (make-block any-string size 0)))))
+    (do ((rest strings (%cdr rest)) (at 0 (copy-characters! joined at (%car rest) 0 (block-length (%car rest)))))
+        ((null? rest) joined))))
+
+(define (strings-order a b fold-case?)
+  (let ((a-size (string-length a)) (b-size (string-length b)))
+    (let next ((index 0))
+      (if (or (%eq? index a-size) (%eq? index b-size))
+          (%- a-size b-size)
+          (let* ((x (block-ref a index)) (y (block-ref b index))
+                 (order (if fold-case? (char-ci-order x y) (%- x y))))
+            (if (%eq? order 0) (next (%+ index 1)) order))))))
+(define (string-order a b) (strings-order a b #f))
+(define (string-ci-order a b) (strings-order a b #t))
+
+(define (text->list text)
+  (let next ((text text) (word 0) (backwards '()))
+    (cond ((char? word) (next text 0 (%cons word backwards)))
+          ((not (%eq? word 0))
+           (next text (%shift-right word 9) (%cons (%as 'char (%- (%and word 511) 1)) backwards)))
+          ((pair? text) (next (%cdr text) (%car text) backwards))
+          (else (reverse! backwards)))))
+
+(define (symbol->string symbol) (list->string (text->list (%cdr (if (symbol? symbol) symbol (wrong-type symbol))))))
+(define (string->symbol string) (intern (pack (string->list string))))
+
+(primitives char->integer integer->char char-upper-case? char-lower-case? char-upcase char-downcase
+            char-alphabetic? char-numeric? char-whitespace? make-string string string-length string-ref string-set!
+            string-fill! string->list list->string substring string-copy string-append symbol->string string->symbol)
+
+;;; What the reader and the printer need.
+
+(define (make-literal-string characters) (or skipping (list->block any-string characters)))
+
+(define more-character-names
+  `(,(%static 'pair #\x0 (%text "null")) ,(%static 'pair #\x7 (%text "alarm")) ,(%static 'pair #\x8 (%text "backspace"))
+    ,(%static 'pair #\x1b (%text "escape")) ,(%static 'pair #\x7f (%text "delete"))))
+
+(define (hex->char digits)
+  (let* ((size (parse-natural digits 16)) (code (and size (make-integer #f size))))
+    (and (fixnum? code) (code-point? code) (%as 'char code))))
+
+(define (read-other-word word entries)
+  (if (%eq? entries hash-words)
+      (parse-numeral word 10 '())
+      (and (starts-with? word #\x) (hex->char (%cdr word)))))
+
+(define (read-hex-escape)
+  (let next ((digits '()))
+    (if (digit-value (peek-char) 16)
+        (next (keep (next-char) digits))
+        (or (and (take-char? #\;) (hex->char (reverse! digits)))
+            (read-error "read error: unknown escape" #\x)))))
+
+(define (put-characters string mark)
+  (if (%is? 'text string)
+      (put-text (%car string) mark)
+      (do ((index 0 (%+ index 1))) ((%eq? index (block-length string)))
+        (put-escaped (block-ref string index) mark))))
+
+(define (put-control c) (put-string "\\x") (put-hex (datum-of c)) (put-char #\;))
+
+(define (print-symbol symbol)
+  (let ((mark (and quoting (needs-bars? (text->list (%cdr symbol))) #\|)))
+    (when mark (put-char mark))
+    (put-text (%cdr symbol) mark)
+    (when mark (put-char mark))))
+
+(define (needs-bars? name)
+  (or (null? name)
+      (starts-with? name #\#)
+      (and (starts-with? name #\.) (null? (%cdr name)))
+      (let next ((rest name))
+        (if (null? rest)
+            (parse-number name)
+            (or (blank? (%car rest))
+                (memq (%car rest) '(#\( #\) #\[ #\] #\" #\; #\' #\` #\, #\|))
+                (next (%cdr rest)))))))
+
+;;; The console is the only port.
+
+(define (the-console) 'console)
+(define (port? x) (%eq? x 'console))
+(define (check-port more) (let ((port (optional more 'console))) (unless (port? port) (wrong-type port))))
+(define (display-on x . more) (check-port more) (display x))
+(define (write-on x . more) (check-port more) (write x))
+(define (newline-on . more) (check-port more) (newline))
+(define (write-char c . more) (check-port more) (display (checked-char c)))
+(define (read-char . more) (check-port more) (next-char))
+(define (peek-char-on . more) (check-port more) (peek-char))
+(define (char-ready? . more) (check-port more) (not (%eq? taken entered)))
+(primitives (current-input-port the-console) (current-output-port the-console) (input-port? port?) (output-port? port?)
+            (display display-on) (write write-on) (newline newline-on) write-char read-char (peek-char peek-char-on)
+            char-ready?)
