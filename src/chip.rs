@@ -5,13 +5,13 @@ use std::sync::Arc;
 
 use eceval_controller_synth::{Machine, Passes};
 use eceval_datapath::{Boot, Design};
-use eceval_machines::{Collector, Config, Heap, Sizes};
+use eceval_machines::{Config, Heap, Sizes};
 use eceval_rtl_out::board::{Board, BoardLanguage};
 use eceval_rtl_out::{project, rtl, write_files};
 
 use crate::machine_source::{MachineSource, Origin};
 use crate::text_file::Text;
-use crate::{Control, Engine, Error, Language, Simulation};
+use crate::{Collector, Control, Engine, Error, Language, Pass, Simulation};
 
 /// The compiler recurses on the text of operations; this is room for the deepest that it accepts.
 const COMPILER_STACK_BYTES: usize = 512 << 20;
@@ -37,6 +37,8 @@ pub struct ChipBuilder {
     boot_program: Option<PathBuf>,
     language: Option<Language>,
     control: Option<Control>,
+    collector: Option<Collector>,
+    passes: Passes,
     heap: Option<u32>,
     stack: Option<u32>,
     stats: bool,
@@ -71,10 +73,24 @@ impl Chip {
         self.machine.to_string()
     }
 
+    /// The number of words in the microprogram, and the bits in each.
+    pub fn microcode_size(&self) -> (usize, u32) {
+        (self.design.words.len(), self.design.encoding.width())
+    }
+
     /// A listing of the microprogram, for people to read. Its layout may change.
     pub fn microcode(&self) -> String {
         self.design.listing()
     }
+}
+
+pub(crate) fn speaks_javascript(machine: &Machine) -> bool {
+    machine.evaluator.as_deref() == Some("js")
+}
+
+/// A program as the machine's reader takes it.
+pub(crate) fn for_reader(machine: &Machine, program: Text) -> Text {
+    if speaks_javascript(machine) { crate::javascript::translate(&program) } else { program }
 }
 
 impl std::fmt::Debug for Chip {
@@ -147,6 +163,22 @@ impl ChipBuilder {
         Self { control: Some(control), ..self }
     }
 
+    /// Chooses the garbage collector. The default is the machine's own: mark and sweep for `lispbm`, else copying.
+    pub fn collector(self, collector: Collector) -> Self {
+        Self { collector: Some(collector), ..self }
+    }
+
+    /// Switches an optimisation off.
+    pub fn without(self, pass: Pass) -> Self {
+        let passes = self.passes.without(match pass {
+            Pass::FuseTests => eceval_controller_synth::Pass::FuseTests,
+            Pass::ThreadJumps => eceval_controller_synth::Pass::ThreadJumps,
+            Pass::Pack => eceval_controller_synth::Pass::Pack,
+            Pass::FoldChecks => eceval_controller_synth::Pass::FoldChecks,
+        });
+        Self { passes, ..self }
+    }
+
     /// Makes room for this many live cells beyond the chip's own start-up data.
     pub fn heap(self, cells: u32) -> Self {
         Self { heap: Some(cells), ..self }
@@ -178,8 +210,8 @@ impl ChipBuilder {
         let compile = || {
             let machine = self.load_machine()?;
             let board = self.board.as_deref().map(crate::board::find).transpose()?;
-            let language = self.chosen_language(&machine, board.as_ref());
-            let config = self.config(board.as_ref(), language)?;
+            let language = self.chosen_language(&machine, board.as_ref())?;
+            let config = self.config(&machine, board.as_ref(), language)?;
             let microprogram = eceval_machines::compile(&machine, &config).map_err(Error::machine)?;
             let design = match &board {
                 Some(board) => crate::board::fit(board, &microprogram, &config)?,
@@ -198,7 +230,7 @@ impl ChipBuilder {
         })
     }
 
-    fn load_machine(&self) -> Result<Machine, Error> {
+    pub(crate) fn load_machine(&self) -> Result<Machine, Error> {
         let machine = self.source.load()?;
         if self.boot_program.is_some() && machine.evaluator.is_none() {
             return Err(Error::options(format!(
@@ -209,16 +241,29 @@ impl ChipBuilder {
         Ok(machine)
     }
 
-    fn chosen_language(&self, machine: &Machine, board: Option<&Board>) -> Language {
+    fn chosen_language(&self, machine: &Machine, board: Option<&Board>) -> Result<Language, Error> {
         let full = match board {
             _ if machine.evaluator.is_none() => machine.needs_full_language(),
             Some(board) => board.language == BoardLanguage::Full,
             None => !self.portable,
         };
-        self.language.unwrap_or(if full { Language::Full } else { Language::Core })
+        match (self.language, self.chosen_collector(machine)) {
+            (Some(Language::Full), Collector::MarkSweep) => Err(Error::options(
+                "the mark-sweep collector frees single cells, and the full language's vectors and strings are runs of \
+                 cells; use --language core or --gc copying",
+            )),
+            (Some(language), _) => Ok(language),
+            (None, Collector::Copying) if full => Ok(Language::Full),
+            (None, _) => Ok(Language::Core),
+        }
     }
 
-    fn config(&self, board: Option<&Board>, language: Language) -> Result<Config, Error> {
+    fn chosen_collector(&self, machine: &Machine) -> Collector {
+        let is_lispbm = machine.evaluator.as_deref() == Some("lispbm");
+        self.collector.unwrap_or(if is_lispbm { Collector::MarkSweep } else { Collector::Copying })
+    }
+
+    fn config(&self, machine: &Machine, board: Option<&Board>, language: Language) -> Result<Config, Error> {
         let (heap, stack) = if self.portable { (4096, 2048) } else { (1_000_000, 1_000_000) };
         let (heap, stack) = board.map_or((Heap::Cells(heap), stack), |board| (Heap::Rest, board.memory.stack_words));
         Ok(Config {
@@ -226,14 +271,22 @@ impl ChipBuilder {
                 Language::Core => eceval_machines::Language::Core,
                 Language::Full => eceval_machines::Language::Full,
             },
-            collector: Collector::Copying,
+            collector: match self.chosen_collector(machine) {
+                Collector::Copying => eceval_machines::Collector::Copying,
+                Collector::MarkSweep => eceval_machines::Collector::MarkSweep,
+            },
             sizes: Sizes {
                 stack_words: self.stack.unwrap_or(stack),
                 heap: self.heap.map_or(heap, Heap::Cells),
                 ram_cells: None,
             },
             boot: board.map_or(Boot::Rom, Board::boot),
-            boot_program: self.boot_program.as_deref().map(Text::read).transpose()?.map(|program| program.text),
+            boot_program: self
+                .boot_program
+                .as_deref()
+                .map(Text::read)
+                .transpose()?
+                .map(|program| for_reader(machine, program).text),
             control: self.control.map(|control| match control {
                 Control::Rom => eceval_datapath::Control::Rom,
                 Control::Logic => eceval_datapath::Control::Logic,
@@ -241,7 +294,7 @@ impl ChipBuilder {
             clock_hz: board.map_or(12_000_000, |board| board.clock.hz()),
             stats: self.stats,
             gc_stress: self.gc_stress,
-            passes: Passes::default(),
+            passes: self.passes,
         })
     }
 }

@@ -32,6 +32,7 @@ mod board;
 mod chip;
 mod cli;
 mod error;
+mod javascript;
 mod machine_source;
 mod options;
 mod record;
@@ -42,7 +43,7 @@ mod word;
 
 pub use chip::{Chip, ChipBuilder};
 pub use error::{Error, ErrorKind};
-pub use options::{Control, Engine, Language};
+pub use options::{Collector, Control, Engine, Language, Pass};
 pub use record::{Counters, Record};
 pub use simulation::Simulation;
 pub use word::Word;

@@ -54,3 +54,27 @@ choice! {
         Netlist = "netlist",
     }
 }
+
+choice! {
+    /// How the chip reclaims memory.
+    Collector {
+        /// Stop and copy, between two halves of the heap.
+        Copying = "copying",
+        /// Mark and sweep: about twice the live cells in the same RAM, for the core language only.
+        MarkSweep = "mark-sweep",
+    }
+}
+
+choice! {
+    /// An optimisation of the microprogram. Without one a machine takes more cycles, and gives the same results.
+    Pass {
+        /// Makes a chain of tests of one tag into a single dispatch.
+        FuseTests = "fuse-tests",
+        /// Skips tests whose outcome is known, and fills a cycle from beyond a jump.
+        ThreadJumps = "thread-jumps",
+        /// Puts independent micro-operations in one cycle.
+        Pack = "pack",
+        /// Uses a value in the cycle that checks its type.
+        FoldChecks = "fold-checks",
+    }
+}

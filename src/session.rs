@@ -1,10 +1,13 @@
 //! Feeds texts to a chip, and sorts what comes back into records by the chip's status port.
 
 use std::collections::VecDeque;
+use std::sync::Arc;
 
+use eceval_controller_synth::Machine;
 use eceval_datapath::{Kind, Notation, Phase, Source, Stop, Word};
 use eceval_sim::{Event, Host};
 
+use crate::chip::for_reader;
 use crate::text_file::Text;
 use crate::{Counters, Error, Record};
 
@@ -27,6 +30,7 @@ pub(crate) enum Progress {
 
 pub(crate) struct Session {
     pub(crate) host: Host,
+    machine: Arc<Machine>,
     pub(crate) max_cycles: Option<u64>,
     /// Whether records keep the output. A caller that prints it as it comes needs no copy.
     pub(crate) keeps_output: bool,
@@ -57,9 +61,10 @@ struct Printed {
 }
 
 impl Session {
-    pub(crate) fn new(host: Host) -> Self {
+    pub(crate) fn new(host: Host, machine: Arc<Machine>) -> Self {
         Self {
             host,
+            machine,
             max_cycles: None,
             keeps_output: true,
             sees_counters: true,
@@ -76,7 +81,7 @@ impl Session {
     }
 
     pub(crate) fn submit(&mut self, text: Text) {
-        self.texts.push_back(text);
+        self.texts.push_back(for_reader(&self.machine, text));
     }
 
     pub(crate) fn is_evaluator(&self) -> bool {

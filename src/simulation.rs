@@ -24,7 +24,7 @@ impl Simulation {
             Engine::Lockstep => Box::new(Lockstep::new(design.clone(), model(), verilated()?)),
             Engine::Netlist => Box::new(crate::board::netlist(chip)?),
         };
-        let mut session = Session::new(Host::new(design.clone(), engine).map_err(Error::new)?);
+        let mut session = Session::new(Host::new(design.clone(), engine).map_err(Error::new)?, chip.machine.clone());
         session.sees_counters = sees_counters;
         Ok(Self { session })
     }

@@ -64,7 +64,7 @@ pub fn float_literal(value: f64) -> String {
     match value.abs() {
         _ if value.is_nan() => "+nan.0".into(),
         f64::INFINITY => if value > 0.0 { "+inf.0" } else { "-inf.0" }.into(),
-        size if size != 0.0 && !(1e-7..1e21).contains(&size) => format!("{value:e}"),
+        size if size != 0.0 && !(1e-6..1e21).contains(&size) => format!("{value:e}"),
         size => format!("{value}{}", if size.fract() == 0.0 { ".0" } else { "" }),
     }
 }

@@ -122,6 +122,8 @@ pub enum Command {
     SetLimit,
     Multiply,
     Divide,
+    /// Its quotient rounds towards zero, and its remainder has the dividend's sign.
+    DivideSigned,
     /// Divides with the last remainder as the high half of the dividend.
     DivideOn,
     /// Loads the divider's remainder, from bus A.
@@ -131,7 +133,7 @@ pub enum Command {
 }
 
 impl Command {
-    const PLAIN: [(Command, &str); 11] = [
+    const PLAIN: [(Command, &str); 12] = [
         (Command::Send, "send"),
         (Command::SetStackPointer, "set-stack-pointer"),
         (Command::ClearStatistics, "clear-statistics"),
@@ -139,6 +141,7 @@ impl Command {
         (Command::SetLimit, "set-limit"),
         (Command::Multiply, "multiply"),
         (Command::Divide, "divide"),
+        (Command::DivideSigned, "divide-signed"),
         (Command::DivideOn, "divide-on"),
         (Command::SetRemainder, "set-remainder"),
         (Command::PushLink, "push-link"),
@@ -158,7 +161,10 @@ impl Command {
     }
 
     pub fn reads_a(self) -> bool {
-        matches!(self, Command::Multiply | Command::Divide | Command::DivideOn | Command::SetRemainder)
+        matches!(
+            self,
+            Command::Multiply | Command::Divide | Command::DivideSigned | Command::DivideOn | Command::SetRemainder
+        )
     }
 
     pub fn reads_b(self) -> bool {

@@ -69,3 +69,7 @@
     (on-heap-exhausted)
     (when (%< (%- (if (program-running?) (%layout 'heap-cells) (room)) count) (live-cells))
       (out-of-memory))))
+
+(define-inline (collect-now) (on-heap-exhausted))
+;; An interrupt can keep a collection from starting, but the next allocation starts it again.
+(define-inline (repair-allocator) unspecified)

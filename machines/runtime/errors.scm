@@ -12,5 +12,4 @@
 
 (define-failure (on-stack-overflow) (fail-plainly "stack overflow"))
 (define-failure (on-stack-underflow) (fail-plainly "stack underflow"))
-(define-failure (on-timeout) (fail-plainly "cycle limit reached"))
 (define-failure (on-bad-label x) (fail "wrong type in goto" x))

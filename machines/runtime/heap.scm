@@ -36,7 +36,7 @@
   (fail-plainly "out of memory"))
 
 (define (gc-flip)
-  (on-heap-exhausted)
+  (collect-now)
   (let ((free (%- (%layout 'heap-cells) (live-cells))))
     (if (below-zero? free) 0 free)))
 (primitives gc-flip)

@@ -18,20 +18,17 @@
 
 (define-inline (start-division a b)
   (when (%eq? b 0) (division-by-zero))
-  (%do 'divide (magnitude a) (magnitude b)))
+  (%do 'divide-signed a b))
 
+;; The one quotient that does not fit is that of the most negative fixnum by -1.
 (define-hot (quotient a b)
-  (if (%fixnums? a b)
-      (let ((size (begin (start-division a b) (%in 'quotient))))
-        (cond ((below-zero? (%xor a b)) (negated size))
-              ((below-zero? size) (quotient-other a b))
-              (else size)))
+  (if (and (%fixnums? a b) (not (and (%eq? b -1) (%eq? a -134217728))))
+      (begin (start-division a b) (%in 'quotient))
       (quotient-other a b)))
 
 (define-inline (remainder a b)
   (if (%fixnums? a b)
-      (let ((size (begin (start-division a b) (%in 'remainder))))
-        (if (below-zero? a) (negated size) size))
+      (begin (start-division a b) (%in 'remainder))
       (remainder-other a b)))
 (define rem remainder)
 (export-primitive rem)

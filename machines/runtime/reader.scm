@@ -112,7 +112,9 @@
            (let ((word (read-word c)))
              (cond (skipping #f)
                    ((and (%eq? (%car word) #\.) (null? (%cdr word))) (punctuation #\.))
-                   (else (or (parse-number word) (intern (pack word))))))))))
+                   (else (or (parse-number word) (name->datum (intern (pack word)))))))))))
+
+(define-inline (name->datum symbol) symbol)
 
 (define (make-literal-string characters)
   (or skipping (%make 'text (pack characters) '())))

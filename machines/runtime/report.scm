@@ -26,7 +26,12 @@
 
 (define-failure (on-interrupt)
   (discard-input)
+  (repair-allocator)
   (fail-plainly "interrupted"))
+
+(define-failure (on-timeout)
+  (repair-allocator)
+  (fail-plainly "cycle limit reached"))
 
 ;; Prints a condition, or any other value, as an error.
 (define (print-error x)

@@ -45,6 +45,9 @@ const GRACE: u64 = 48;
 const READING: u64 = 144;
 const RESERVE: u64 = 152;
 
+/// The mark-and-sweep collector gives out cells a run at a time, and must always have one more to give.
+const RUN_SLACK: u64 = 64;
+
 /// Without room to spare, a nearly full heap would be collected at every allocation. RAM is short on a board.
 fn usual_room(heap_cells: u64, sizes: Sizes) -> u64 {
     heap_cells + 16 + heap_cells / if sizes.ram_cells.is_some() || heap_cells <= 8192 { 64 } else { 4 }
@@ -69,7 +72,7 @@ pub(crate) fn place(program: &Microprogram, config: &Config, control: Control) -
         Collector::Copying => 2,
         Collector::MarkSweep => 1,
     };
-    let space = |heap_cells| usual_room(heap_cells, sizes) + RESERVE;
+    let space = |heap_cells| usual_room(heap_cells, sizes) + RESERVE + if spaces == 1 { RUN_SLACK } else { 0 };
     let needed = |heap_cells| heap_start + spaces * space(heap_cells);
 
     let available = sizes.ram_cells.map_or(1 << Word::DATUM_BITS, u64::from);

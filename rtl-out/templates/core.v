@@ -138,6 +138,7 @@ module eceval_core (
     .clk_i      (clk_i),
     .rst_i      (clear),
     .start_i    (divide),
+    .signed_i   ({{ v.signal("divide_signed") }}),
     .resume_i   ({{ v.signal("divide_on") }}),
     .load_i     ({{ v.signal("set_remainder") }}),
     .a_i        (bus_a[27:0]),

@@ -6,7 +6,7 @@ use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{Args, Parser, Subcommand, ValueEnum};
 
 use crate::text_file::Text;
-use crate::{Chip, ChipBuilder, Control, Engine, Error, Language};
+use crate::{Chip, ChipBuilder, Collector, Control, Engine, Error, Language, Pass};
 
 /// Generates a Scheme chip from the explicit-control evaluator of SICP 5.4, and simulates it.
 #[derive(Parser)]
@@ -119,6 +119,12 @@ pub(super) struct ChipOptions {
     /// Room for this many stack words
     #[arg(long, value_name = "N")]
     stack: Option<u32>,
+    /// The garbage collector [default: the machine's own]
+    #[arg(long, value_parser = choice(Collector::NAMED))]
+    gc: Option<Collector>,
+    /// Switch an optimisation off; may be repeated
+    #[arg(long, value_name = "PASS", value_parser = choice(Pass::NAMED))]
+    without: Vec<Pass>,
     /// Keep the microprogram in block RAM, or hard-wire it
     #[arg(long, value_parser = choice(Control::NAMED))]
     control: Option<Control>,
@@ -163,6 +169,8 @@ impl ChipOptions {
         builder = given(builder, &self.board, ChipBuilder::board);
         builder = given(builder, &self.boot, ChipBuilder::boot);
         builder = given(builder, self.language, ChipBuilder::language);
+        builder = given(builder, self.gc, ChipBuilder::collector);
+        builder = given(builder, self.without.iter().copied(), ChipBuilder::without);
         builder = given(builder, self.heap, ChipBuilder::heap);
         builder = given(builder, self.stack, ChipBuilder::stack);
         given(builder, self.control, ChipBuilder::control)

@@ -6,6 +6,7 @@ mod check;
 mod repl;
 mod run;
 mod terminal;
+mod typist;
 
 use std::io::Write;
 use std::process::ExitCode;

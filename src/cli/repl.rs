@@ -6,7 +6,9 @@ use eceval_datapath::{Phase, Stop};
 use eceval_sim::Event;
 
 use super::terminal::{CTRL_C, Keyboard};
+use super::typist::Typist;
 use super::{Outcome, write_failed};
+use crate::chip::speaks_javascript;
 use crate::session::END_OF_INPUT;
 use crate::{Chip, Engine, Error};
 
@@ -26,12 +28,20 @@ pub(super) fn repl(chip: &Chip, engine: Engine) -> Outcome {
     let mut out = io::stdout().lock();
     // Whether the last byte that the chip took, at its prompt, was the end of input.
     let mut leaving = false;
+    let is_javascript = speaks_javascript(&chip.machine);
+    let mut typist = Typist::new(is_javascript);
+    // What the chip echoes of JavaScript is the parser's output, which the user did not type.
+    let mut hidden = 0;
     loop {
         let mut keys = Vec::new();
         match host.advance(CYCLES_BETWEEN_LOOKS).map_err(Error::new)? {
+            Event::Sent { .. } if hidden > 0 => hidden -= 1,
             Event::Sent { byte: b'\r', .. } if !keyboard.is_terminal => {}
             Event::Sent { byte, .. } => out.write_all(&[byte]).map_err(write_failed)?,
-            Event::Took(byte) => leaving = byte == END_OF_INPUT && host.pins().phase == Phase::Prompting,
+            Event::Took(byte) => {
+                leaving = byte == END_OF_INPUT && host.pins().phase == Phase::Prompting;
+                hidden = if is_javascript && byte != END_OF_INPUT { 1 + u8::from(byte == b'\n') } else { 0 };
+            }
             Event::Stopped(stop) => return Ok(stop == Stop::Done),
             Event::Starved if leaving && host.pins().phase == Phase::Prompting => return Ok(true),
             Event::Starved => {
@@ -44,11 +54,14 @@ pub(super) fn repl(chip: &Chip, engine: Engine) -> Outcome {
         if keyboard.is_terminal {
             keys.extend(keyboard.keys.try_iter().flatten());
         }
-        for key in keys {
-            match key {
-                CTRL_C if is_evaluator => host.interrupt(),
-                CTRL_C => return Ok(false),
-                _ => host.queue([key]),
+        for piece in keys.split_inclusive(|&key| key == CTRL_C) {
+            match piece.last() {
+                Some(&CTRL_C) if !is_evaluator => return Ok(false),
+                Some(&CTRL_C) => {
+                    typist.discard();
+                    host.interrupt();
+                }
+                _ => host.queue(typist.keys(piece)?),
             }
         }
     }

@@ -123,10 +123,8 @@ impl Builder<'_, '_> {
                 self.produce(next, |to| Op::Compute { to, function: Function::Retag, a, b });
             }
             ("%in", []) => {
-                // A port that waits is read again and again, so only a variable of its own can take it.
-                let (to, port) = (self.routine.new_local(), Port::named(which)?);
-                self.emit(Op::Input { to, port });
-                self.deliver(to.into(), next);
+                let port = Port::named(which)?;
+                self.produce(next, |to| Op::Input { to, port });
             }
             ("%do", _) => {
                 let command = Command::named(which)?;

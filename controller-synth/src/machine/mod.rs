@@ -186,6 +186,19 @@ impl Machine {
         }
     }
 
+    /// In the blocks with these labels, makes each `goto` to `old` go to `new`.
+    pub fn redirect(&mut self, labels: &[&str], old: &str, new: &str) {
+        let blocks =
+            self.blocks.iter_mut().filter(|block| block.label_text().is_some_and(|label| labels.contains(&label)));
+        for instruction in blocks.flat_map(|block| &mut block.instructions) {
+            if let Kind::Goto(Operand::Label(target)) = &mut instruction.kind
+                && &*target.text == old
+            {
+                *target = new.into();
+            }
+        }
+    }
+
     /// Takes out blocks that a patch has left with no use.
     pub fn remove(&mut self, labels: &[&str]) {
         self.blocks.retain(|block| !block.label_text().is_some_and(|label| labels.contains(&label)));

@@ -29,7 +29,7 @@ use crate::source::{Datum, Diagnostic, Span};
 
 pub(crate) type DefinitionId = usize;
 
-/// Whose code this is. The library never sees a user's names, so redefining one breaks nothing in it.
+/// Whose code this is. The library sees a user's `f` only as `user:f`, so redefining one breaks nothing in it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Layer {
     Library,
@@ -237,7 +237,10 @@ impl Library {
         // Past this many renamings, the user's names go round in a circle.
         const LONGEST_RENAMING: usize = 32;
         match (layer, self.user.get(name)) {
-            (Layer::Library, _) => self.follow(*self.own.get(name)?, blame, depth),
+            (Layer::Library, _) => match name.strip_prefix("user:") {
+                Some(users_own) => self.lookup_within(users_own, Layer::User, blame, depth),
+                None => self.follow(*self.own.get(name)?, blame, depth),
+            },
             (Layer::User, Some(&id)) if depth < LONGEST_RENAMING => self.follow(id, blame, depth),
             (Layer::User, _) => {
                 let (name, (own, primitive)) = self.exports.get_key_value(name)?;

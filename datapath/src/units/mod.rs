@@ -34,7 +34,7 @@ pub enum Unit {
     Stack,
     /// The heap's free pointer and its limit.
     Allocator,
-    /// Unsigned division, a bit a cycle.
+    /// Division, a bit a cycle.
     Divider,
     /// Unsigned multiplication, seven bits a cycle.
     Multiplier,

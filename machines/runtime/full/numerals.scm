@@ -147,7 +147,7 @@
 
 ;; The number is 0.digits * 10^point.
 (define (place-point digits point)
-  (cond ((not (within? point -6 21))
+  (cond ((not (within? point -5 21))
          (let ((power (%cons #\e (integer-numeral (%- point 1) 10 '()))))
            (%cons (%car digits) (if (null? (%cdr digits)) power (%cons #\. (append-two (%cdr digits) power))))))
         ((%< point 1) (place-point (%cons #\0 digits) (%+ point 1)))

@@ -2,7 +2,10 @@
 
 mod book;
 mod fast;
+mod js;
+mod lispbm;
 mod small;
+mod variants;
 
 use eceval_controller_synth::Machine;
 
@@ -19,6 +22,11 @@ pub const BUILT_IN: &[BuiltIn] = &[
         summary: "Analyses each form once, into typed-pointer code, as Scheme-79 did",
         make: fast::machine,
     },
+    BuiltIn { name: "cond", summary: "Exercise 5.24: cond as a basic form", make: variants::cond },
+    BuiltIn { name: "lazy", summary: "Exercise 5.25: normal order, with memoised thunks", make: variants::lazy },
+    BuiltIn { name: "non-tail", summary: "Exercise 5.28: no tail recursion", make: variants::non_tail },
+    BuiltIn { name: "lispbm", summary: "The eight-register machine of lispBM, and its dialect", make: lispbm::machine },
+    BuiltIn { name: "js", summary: "The evaluator of the JavaScript edition", make: js::machine },
     BuiltIn { name: "gcd", summary: "Euclid's algorithm on a and b (5.1)", make: small::gcd },
     BuiltIn { name: "factorial", summary: "The recursive factorial of n, into val (5.1.4)", make: small::factorial },
     BuiltIn { name: "fib", summary: "The tree-recursive Fibonacci number of n, into val (5.1.4)", make: small::fib },

@@ -8,6 +8,9 @@
 //! | `(define-helper (f x) ...)` | One that only other interpreted procedures can name |
 //! | `(define-derived keyword transformer)` | A derived form |
 //! | `(define-instructions kind name ...)` | Tags for code, each with an operation that tests for it |
+//! | `(forget-globals)` | Empties the global environment, for another dialect |
+//! | `(define-fundamentals name ...)` | Primitives of that dialect, which operations do not see |
+//! | `(declare (f x))` | The parameters of a procedure that is defined elsewhere |
 //!
 //! For each procedure `f`, the constant `f/object` is the procedure and `f/quoted` an expression for it.
 
@@ -31,8 +34,11 @@ fn define_global(name: &str, value: Datum) -> Datum {
 /// The name that a form defines, if it defines one.
 fn defined_name(form: &Datum) -> Option<&str> {
     let (keyword, [target, ..]) = form.as_form()? else { return None };
-    let is_definition = keyword.starts_with("define")
-        && !matches!(keyword, "define-global" | "define-tags" | "define-derived" | "define-instructions");
+    let is_definition = (keyword.starts_with("define") || keyword == "declare")
+        && !matches!(
+            keyword,
+            "define-global" | "define-tags" | "define-derived" | "define-instructions" | "define-fundamentals"
+        );
     target.parts().first().unwrap_or(target).as_symbol().filter(|_| is_definition)
 }
 
@@ -65,6 +71,13 @@ pub(super) fn desugar(forms: &[Datum], analysed: bool) -> Result<Vec<Datum>, Dia
                 let closure = closure(target, body, &procedures, analysed);
                 out.extend(procedure(defined_name(form).unwrap_or_default(), closure, keyword == "define-interpreted"));
             }
+            Some(("define-fundamentals", names)) => {
+                for (name, own) in names.iter().filter_map(public_and_own) {
+                    out.push(define_global(name, primitive(name, own, &definitions, form)?));
+                }
+            }
+            Some(("forget-globals", [])) => out.retain(|form| !matches!(form.as_form(), Some(("define-global", _)))),
+            Some(("declare", _)) => {}
             Some(("define-derived", [keyword, transformer])) => {
                 let entry = Datum::form("%entry", [Datum::form("quote", [transformer.clone()]), quote("syntax")]);
                 out.extend([

@@ -1,12 +1,13 @@
 //! Assembles the run-time library for one chip from the Scheme files in `runtime/`.
 
+mod extensions;
 mod globals;
 
 use eceval_controller_synth::source::{Datum, SourceFile, read};
 use eceval_controller_synth::{Diagnostic, Library, Machine};
 use eceval_datapath::{Boot, Word};
 
-use crate::{Config, Heap, Language};
+use crate::{Collector, Config, Heap, Language};
 
 /// Where a failing operation sends an evaluator, with the condition in `val`.
 pub const ERROR_LABEL: &str = "signal-error";
@@ -64,12 +65,22 @@ const FULL: Files = files![
 ];
 
 /// What each kind of evaluator adds to the common files.
-const EVALUATORS: &[(&str, Files)] = &[("book", &[]), ("fast", files!["fast-instructions.scm", "fast-analyser.scm"])];
+const EVALUATORS: &[(&str, Files)] = &[
+    ("book", &[]),
+    ("fast", files!["fast-instructions.scm", "fast-analyser.scm"]),
+    ("cond", files!["cond.scm"]),
+    ("lazy", files!["lazy.scm"]),
+    ("lispbm", files!["lispbm.scm"]),
+    ("js", files!["js.scm"]),
+];
 
 /// A later file's definitions replace an earlier one's.
 pub(crate) fn library(machine: &Machine, config: &Config, console: Console) -> Result<Library, Diagnostic> {
     let mut files = COMMON.to_vec();
-    files.extend(files!["copying.scm"]);
+    files.extend::<Files>(match config.collector {
+        Collector::Copying => files!["copying.scm"],
+        Collector::MarkSweep => files!["mark-sweep.scm"],
+    });
     if config.language == Language::Full {
         files.extend(FULL);
     }
@@ -81,6 +92,9 @@ pub(crate) fn library(machine: &Machine, config: &Config, console: Console) -> R
         error.with_help(format!("the libraries are {}", names.join(", ")))
     })?;
     files.extend(*own);
+    if evaluator == "js" && config.language == Language::Full {
+        files.extend(files!["full/js.scm"]);
+    }
     if config.boot_program.is_some() {
         files.extend(files!["boot-program.scm"]);
     }
@@ -91,6 +105,9 @@ pub(crate) fn library(machine: &Machine, config: &Config, console: Console) -> R
     let mut forms = Vec::new();
     for (name, text) in files.into_iter().chain([("settings", settings.as_str())]) {
         forms.extend(read(&SourceFile::new(format!("runtime/{name}"), text))?);
+    }
+    if evaluator == "lispbm" {
+        forms.extend(extensions::extensions(machine));
     }
     if !console.prints {
         forms.iter_mut().for_each(inline_failure);

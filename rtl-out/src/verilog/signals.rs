@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use eceval_datapath::{Access, Action, Bus, Condition, Design, Function, Sequencing, Stop, TagPattern};
+use eceval_datapath::{Access, Action, Bus, Command, Condition, Design, Function, Sequencing, Stop, TagPattern};
 
 /// A signal's name and its value. Signals that are not listed are zero.
 pub(super) type Raised = Vec<(String, u32)>;
@@ -58,6 +58,7 @@ pub(super) fn of_action(action: Action) -> Raised {
         .copied(),
     ));
     raised.extend(action.command.map(|command| (identifier(&command.name()), 1)));
+    raised.extend(flags((action.command == Some(Command::DivideSigned)).then_some("divide")));
     raised.retain(|(_, value)| *value != 0);
     raised
 }

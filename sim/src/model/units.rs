@@ -76,6 +76,12 @@ impl Model {
                 self.divider =
                     Arithmetic { ready_at, high: fixnum(dividend % divisor), low: fixnum(dividend / divisor) };
             }
+            Command::DivideSigned => {
+                let (dividend, divisor) = (Word(a).signed(), Word(b).signed());
+                let [high, low] = [dividend.checked_rem(divisor), dividend.checked_div(divisor)]
+                    .map(|result| fixnum(result.unwrap_or(0) as u64));
+                self.divider = Arithmetic { ready_at: self.now + DIVIDER_CYCLES, high, low };
+            }
             Command::SetRemainder => self.divider.high = fixnum(left),
             Command::PushLink => self.links.push(b & self.state_mask),
             Command::FetchImage => {

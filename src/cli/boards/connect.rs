@@ -6,12 +6,15 @@ use std::path::PathBuf;
 use std::sync::mpsc::TryRecvError;
 use std::time::{Duration, Instant};
 
+use eceval_controller_synth::Machine;
 use eceval_rtl_out::board::BAUD;
 use eceval_sim::{Heard, Receipt};
 use serialport::SerialPort;
 
 use crate::Error;
+use crate::chip::{for_reader, speaks_javascript};
 use crate::cli::terminal::{CTRL_C, Keyboard};
+use crate::cli::typist::Typist;
 use crate::cli::{complain, write_failed};
 use crate::session::{EDITING_KEYS, END_OF_INPUT, LITERAL_NEXT};
 use crate::text_file::Text;
@@ -24,17 +27,7 @@ const PATIENCE: Duration = Duration::from_secs(2);
 const READ_TIMEOUT: Duration = Duration::from_millis(10);
 const FLOW_CONTROL: [u8; 2] = [0x11, 0x13];
 
-enum Input<'a> {
-    File(&'a Text),
-    Keys(&'a [u8]),
-}
-
-/// Everything on its way to the chip passes through here.
-fn bytes_for_chip(input: Input) -> Result<Vec<u8>, Error> {
-    let file = match input {
-        Input::Keys(keys) => return Ok(keys.to_vec()),
-        Input::File(file) => file,
-    };
+fn bytes_for_chip(file: &Text) -> Result<Vec<u8>, Error> {
     let mut bytes = Vec::new();
     for (number, line) in (1..).zip(file.text.lines()) {
         for byte in line.bytes() {
@@ -51,18 +44,19 @@ fn bytes_for_chip(input: Input) -> Result<Vec<u8>, Error> {
     Ok(bytes)
 }
 
-pub(super) fn connect(port: &str, files: &[PathBuf]) -> Result<(), Error> {
+pub(super) fn connect(port: &str, files: &[PathBuf], machine: &Machine) -> Result<(), Error> {
     let mut unsent = VecDeque::new();
     for path in files {
         let file = Text::read(path)?;
         file.warning.iter().for_each(|warning| complain(&format!("warning: {warning}")));
-        unsent.extend(bytes_for_chip(Input::File(&file))?);
+        unsent.extend(bytes_for_chip(&for_reader(machine, file))?);
     }
     let mut line = Line::open(port)?;
     line.greet()?;
     complain(&format!("Connected to {port}. Ctrl-C interrupts the chip and Ctrl-D leaves."));
 
     let keyboard = Keyboard::open()?;
+    let mut typist = Typist::new(speaks_javascript(machine));
     let mut has_ended = false;
     loop {
         // A pipe is read no faster than the chip takes it.
@@ -71,12 +65,14 @@ pub(super) fn connect(port: &str, files: &[PathBuf]) -> Result<(), Error> {
                 Ok(keys) if keyboard.is_terminal && keys.contains(&END_OF_INPUT) => return Ok(()),
                 Ok(keys) if keys.contains(&CTRL_C) => {
                     unsent.clear();
+                    typist.discard();
                     line.interrupt()?;
                 }
-                Ok(keys) => unsent.extend(bytes_for_chip(Input::Keys(&keys))?),
+                Ok(keys) => unsent.extend(typist.keys(&keys)?),
                 Err(TryRecvError::Empty) => {}
                 Err(TryRecvError::Disconnected) => {
                     has_ended = true;
+                    unsent.extend(typist.keys(&[END_OF_INPUT])?.into_iter().filter(|&byte| byte != END_OF_INPUT));
                     unsent.extend((line.last_sent != b'\n').then_some(b'\n'));
                 }
             }

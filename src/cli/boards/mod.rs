@@ -33,6 +33,9 @@ pub(super) enum Command {
         /// Programs to send first, in order
         #[arg(value_name = "FILE")]
         files: Vec<PathBuf>,
+        /// The options that the board was built with. Only `--machine js` changes what is sent
+        #[command(flatten)]
+        chip: Box<ChipOptions>,
     },
     /// Show which outside tools are present, and how to get the others
     Doctor,
@@ -40,8 +43,8 @@ pub(super) enum Command {
 
 pub(super) fn execute(command: Command) -> Outcome {
     match command {
-        Command::Build { chip, output, load } => build::build(&chip.builder().build()?, &output, load),
-        Command::Connect { port, files } => connect::connect(&port, &files),
+        Command::Build { chip, output, load } => build::build(&super::arguments::build(chip.builder())?, &output, load),
+        Command::Connect { port, files, chip } => connect::connect(&port, &files, &chip.builder().load_machine()?),
         Command::Doctor => doctor::doctor(),
     }
     .map(|()| true)

@@ -5,7 +5,7 @@ use crate::values::pairs;
 
 fn idle_divider(seed: u16) -> Bench {
     let mut divider = Bench::new("divider", seed);
-    divider.reset(&["start_i", "resume_i", "load_i"]);
+    divider.reset(&["start_i", "signed_i", "resume_i", "load_i"]);
     divider
 }
 
@@ -57,5 +57,16 @@ fn a_start_while_busy_restarts() {
         divider.pulse("start_i");
         (0..delay).for_each(|_| divider.tick());
         assert_eq!(divide(&mut divider, "start_i", 1000, 7), [142, 6], "after {delay} cycles");
+    }
+}
+
+#[test]
+fn signed_division_rounds_towards_zero() {
+    let mut divider = idle_divider(0);
+    let signed = |bits: u64| (bits as i64) << 36 >> 36;
+    for (a, b) in pairs(28, 500).into_iter().filter(|&(_, b)| b != 0) {
+        divider.set(&[("signed_i", 1)]);
+        let expected = [signed(a) / signed(b), signed(a) % signed(b)].map(|result| result as u64 & 0xfff_ffff);
+        assert_eq!(divide(&mut divider, "start_i", a, b), expected, "{} / {}", signed(a), signed(b));
     }
 }
