@@ -1,5 +1,6 @@
 //! End-to-end tests, through the `eceval` program and its library.
 
+mod boards;
 mod cases;
 mod command_line;
 mod errors;

@@ -13,7 +13,10 @@ fn every_board_boots_with_the_memory_that_it_promises() {
         let mut chip = power_up(Chip::builder().board(board));
         let free: u32 = answers(&mut chip, "(gc-flip)")[0].parse().unwrap();
         assert!(free >= cells, "{board} has {free} free cells");
-        check(&mut chip, &[(FACTORIAL, "ok"), ("(factorial 5)", "120"), ("(factorial 0)", "stack overflow")]);
+        check(
+            &mut chip,
+            &[(FACTORIAL, "ok"), ("(factorial 5)", "120"), ("(let deep () (+ 1 (deep)))", "stack overflow")],
+        );
     }
 }
 
