@@ -7,7 +7,7 @@ use eceval_controller_synth::{Machine, Passes};
 use eceval_datapath::{Boot, Design};
 use eceval_machines::{Config, Heap, Sizes};
 use eceval_rtl_out::board::{Board, BoardLanguage};
-use eceval_rtl_out::{project, rtl, write_files};
+use eceval_rtl_out::{project, rtl, test_bench, write_files};
 
 use crate::machine_source::{MachineSource, Origin};
 use crate::text_file::Text;
@@ -62,10 +62,13 @@ impl Chip {
         Simulation::new(self, engine)
     }
 
-    /// Writes the Verilog into `folder/rtl`. For a board, `folder` also gets constraints, a Makefile and a FuseSoC core.
+    /// Writes the Verilog into `folder/rtl`, and a halting machine's test bench into `folder/tb`. For a board, `folder`
+    /// also gets constraints, a Makefile and a FuseSoC core.
     pub fn write_verilog(&self, folder: impl AsRef<Path>) -> Result<(), Error> {
         let files = self.board.as_ref().map_or_else(|| rtl(&self.design), |board| project::files(&self.design, board));
-        files.and_then(|files| write_files(folder.as_ref(), &files)).map_err(Error::new)
+        let mut files = files.map_err(Error::new)?;
+        files.extend(test_bench(&self.design).map_err(Error::new)?);
+        write_files(folder.as_ref(), &files).map_err(Error::new)
     }
 
     /// The controller in the book's notation.

@@ -7,4 +7,4 @@ pub mod project;
 mod verilog;
 
 pub use files::{Error, File, write_files};
-pub use verilog::{Names, Wire, core_ports, rtl};
+pub use verilog::{Names, Wire, core_ports, rtl, test_bench};

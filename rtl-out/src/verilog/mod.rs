@@ -1,5 +1,6 @@
 //! The modules of `rtl/`: one for each box of the data-path diagram.
 
+mod bench;
 mod microcode;
 mod names;
 mod ports;
@@ -11,6 +12,7 @@ use eceval_datapath::Design;
 use eceval_datapath::units::Unit;
 
 use crate::{Error, File};
+pub use bench::test_bench;
 pub use names::Names;
 pub(crate) use ports::top_ports;
 pub use ports::{Wire, core_ports};

@@ -1,0 +1,25 @@
+//! The test bench of a machine that halts.
+
+use askama::Template;
+use eceval_datapath::{Design, Kind};
+
+use super::signals::identifier;
+use super::view::View;
+use crate::{Error, File};
+
+#[derive(Template)]
+#[template(path = "bench.v", escape = "none")]
+struct Bench<'a> {
+    v: &'a View<'a>,
+    first_values: Vec<(&'a str, u32)>,
+    tags: Vec<(u8, String)>,
+}
+
+/// An evaluator has none: a terminal is its test bench.
+pub fn test_bench(design: &Design) -> Result<Option<File>, Error> {
+    let Kind::Halting { first_values, .. } = &design.kind else { return Ok(None) };
+    let v = &View::new(design);
+    let first_values = v.exposed().iter().zip(first_values).map(|(name, word)| (name.as_str(), word.0)).collect();
+    let tags = design.tag_names.iter().map(|(tag, name)| (tag.0, identifier(name))).collect();
+    File::render("tb/eceval_tb.v", &Bench { v, first_values, tags }).map(Some)
+}
