@@ -47,6 +47,7 @@ pub(super) struct Script<'a> {
     sources: &'a [String],
     memory_style: Option<&'static str>,
     command: String,
+    ice40_libraries: Option<&'static str>,
     counts: Vec<RamCount>,
 }
 
@@ -65,6 +66,11 @@ impl<'a> Script<'a> {
             sources,
             memory_style: (design.memory.cells > 0).then_some(if is_ultra_plus { "huge" } else { "block" }),
             command: board.tools.synthesis.iter().fold(command.to_owned(), |line, option| line + " " + option),
+            ice40_libraries: (board.fpga.family == Family::Ice40).then_some(if is_ultra_plus {
+                "-lib +/ice40/brams.txt -lib +/ice40/spram.txt"
+            } else {
+                "-lib +/ice40/brams.txt"
+            }),
             counts: ram_counts(design, board),
         }
     }
