@@ -56,6 +56,7 @@ struct Printed {
     answer: Vec<u8>,
     error: Option<Vec<u8>>,
     statistics: Vec<u8>,
+    follows_decoration: bool,
     /// Output that is still to be passed on.
     late: Option<u8>,
 }
@@ -110,8 +111,7 @@ impl Session {
         Ok(match self.host.advance(limit.min(left).max(1)).map_err(Error::new)? {
             Event::Sent { byte, decoration: false } => self.hear(byte),
             Event::Sent { .. } => {
-                // A second heading means that printing the first message failed too.
-                self.printed.error.iter_mut().for_each(Vec::clear);
+                self.printed.follows_decoration = true;
                 Progress::Working
             }
             Event::Starved => self.feed(),
@@ -157,7 +157,14 @@ impl Session {
         let bytes = held.then_some(b'\r').into_iter().chain((byte != b'\r').then_some(byte));
         match self.phase {
             Phase::Answering | Phase::Acknowledging => self.printed.answer.extend(bytes),
-            Phase::Failing => self.printed.error.get_or_insert_default().extend(bytes),
+            Phase::Failing => {
+                let message = self.printed.error.get_or_insert_default();
+                // Text under a second heading means that printing the first message failed too.
+                if std::mem::take(&mut self.printed.follows_decoration) {
+                    message.clear();
+                }
+                message.extend(bytes);
+            }
             Phase::Reporting => self.printed.statistics.extend(bytes),
             _ => {
                 if self.keeps_output {
@@ -207,7 +214,7 @@ impl Session {
     }
 
     fn finish(&mut self) -> Box<Record> {
-        let Printed { output, answer, error, statistics, late } = std::mem::take(&mut self.printed);
+        let Printed { output, answer, error, statistics, late, .. } = std::mem::take(&mut self.printed);
         self.printed.late = late;
         let text = |bytes: Vec<u8>| String::from_utf8_lossy(&bytes).into_owned();
         Box::new(Record {
