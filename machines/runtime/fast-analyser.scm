@@ -7,6 +7,16 @@
 (define (deferred body) (%make 'unanalysed (%cons no-frame body) #f))
 (define (top-level-code exp) (deferred (%cons exp '())))
 
+;; A typed form is analysed in the reader's room, or with the heap full not even (set! x '()) could run.
+(define-variable analysing-input? #f)
+(define (set-analysing-input! on?)
+  (set! analysing-input? on?)
+  (set-room))
+
+(define-inline (input-code exp)
+  (set-analysing-input! #t)
+  (top-level-code exp))
+
 (define-inline (analysed code)
   (or (%cdr code) (analyse-now code)))
 
@@ -16,6 +26,7 @@
                      (analyse-top-level body)
                      (analyse-body source '() return-code))))
     (%set-cdr! code result)
+    (when analysing-input? (set-analysing-input! #f))
     result))
 
 ;; Each form of a top-level `begin` is analysed only once those before it have run, and perhaps rebound a keyword.
@@ -216,4 +227,4 @@
   (binding-parts (%car (piece operands)) #f)
   (make-thunk-call (letrec-definitions operands)))
 
-(export top-level-code analysed)
+(export input-code analysed)

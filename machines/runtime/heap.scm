@@ -5,6 +5,8 @@
 
 (define-variable grace? #f)
 (define-variable exhausted? #f)
+;; An evaluator that analyses a form before it runs replaces this.
+(define analysing-input? #f)
 
 (define-inline (in-heap? word)
   (and (%is? 'pointer word) (not (%< (datum-of word) (%layout 'heap-start)))))
@@ -14,7 +16,7 @@
 
 ;; How many cells may be in use before the next collection.
 (define (room)
-  (cond ((not (program-running?)) (%layout 'reading-room))
+  (cond ((or (not (program-running?)) analysing-input?) (%layout 'reading-room))
         (grace? (%layout 'grace-room))
         (else (%layout 'usual-room))))
 

@@ -49,7 +49,7 @@ fn driver_loop() -> Vec<Block> {
             assign("val", op("read", [])),
             assign("code", op("finishing-code", [])),
             perform(op("push-frame", [reg("code"), reg("env")])),
-            assign("code", op("top-level-code", [reg("val")])),
+            assign("code", op("input-code", [reg("val")])),
             go_on(),
         ]),
         block("print-result", [
