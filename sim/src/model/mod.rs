@@ -15,6 +15,7 @@ use units::{Arithmetic, Links};
 /// value, which real RAMs may not keep, would fail here and differ from the Verilog.
 const NOISE: u32 = 0x7fde_adbe;
 
+#[derive(Clone)]
 pub struct Model {
     design: Arc<Design>,
     code: Arc<Code>,
@@ -95,6 +96,11 @@ impl Model {
             temporaries: first + kept..first + design.registers.len(),
             design,
         }
+    }
+
+    /// Changes RAM behind the chip's back, as the collectors' tests do to poison what was freed.
+    pub fn overwrite(&mut self, address: u32, cell: Cell) {
+        self.memory[(address & self.address_mask) as usize] = cell.map(|word| word.0);
     }
 
     fn phase(&self) -> Phase {

@@ -93,6 +93,7 @@ impl Model {
 }
 
 /// The return addresses: a shift register that drops the oldest and fills with zeros, kept here as a ring.
+#[derive(Clone)]
 pub(super) struct Links {
     ring: Vec<u32>,
     top: usize,

@@ -1,0 +1,29 @@
+;;; Runs in Guile. Each line of input is a program; each answer is what the program printed, and then a NUL.
+;;; A form that fails prints <error>. With the argument `core`, arithmetic fails beyond 28 bits.
+
+(define sandbox (make-fresh-user-module))
+(module-define! sandbox 'user-initial-environment sandbox)
+
+(define (fitting n)
+  (if (<= -134217728 n 134217727) n (error "integer overflow")))
+
+(define (narrow operation)
+  (case-lambda
+    ((a b c . more) (apply (narrow operation) (fitting (operation a b)) c more))
+    (operands (fitting (apply operation operands)))))
+
+(when (member "core" (command-line))
+  (for-each (lambda (name) (module-define! sandbox name (narrow (primitive-eval name))))
+            '(+ - * quotient abs gcd expt)))
+
+(define (run port)
+  (let ((form (read port)))
+    (unless (eof-object? form)
+      (catch #t (lambda () (eval form sandbox)) (lambda _ (display "<error>")))
+      (run port))))
+
+(use-modules (ice-9 rdelim))
+(do ((line (read-line) (read-line))) ((eof-object? line))
+  (call-with-input-string line run)
+  (write-char #\nul)
+  (force-output))

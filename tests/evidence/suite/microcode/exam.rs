@@ -1,0 +1,116 @@
+//! The tests that coverage and mutation measure. Each has an expected result that did not come from the chip.
+
+use std::fs;
+
+use eceval_datapath::Design;
+use eceval_machines::{Collector, Config, Language};
+
+use crate::prompt::{Answer, Prompt, config, design};
+use crate::random::guile::FAILED;
+use crate::random::programs::samples;
+use crate::repository::{cases, root};
+
+/// What is typed, with editing keys, and what the screen must then show.
+const TYPING: &[(&[u8], &str)] = &[
+    (b"12\x083\x7f4\r\n", "12\x08 \x083\x08 \x084\r\n\r\n;;; EC-Eval value:\r\n14\r\n\r\n;;; EC-Eval input:\r\n"),
+    (b"\x085\r", "5\r\n\r\n;;; EC-Eval value:\r\n5\r\n\r\n;;; EC-Eval input:\r\n"),
+    (b"(a\xffb)\n", "error:\r\nread error: input was lost on the serial line\r\n"),
+    (b"\x806\n", "value:\r\n6\r\n"),
+    (b"(display \"a\x16\x08b\")\n", "\r\na\x08b\r\n"),
+    (b"(list \"a\n 1\x03", "error:\r\ninterrupted\r\n"),
+    (b"(list 1\n\x04", "error:\r\nread error: the input ends inside a form\r\n"),
+    (b"\"abc\x04", "error:\r\nread error: the input ends inside a form\r\n"),
+    (b"; remark\x04\x047\n", "value:\r\n7\r\n"),
+    (b"(eof-object? (read))\n\x04", "value:\r\n#t\r\n"),
+];
+
+enum Expected {
+    /// From all the forms together.
+    Output(String),
+    /// Each form's output and value, or the start of its error.
+    Answer(String),
+    Screen(&'static str),
+}
+
+struct Question {
+    /// Whether it is for a chip that has just started.
+    afresh: bool,
+    typed: Vec<u8>,
+    expected: Expected,
+}
+
+pub(super) struct Exam {
+    pub(super) design: Design,
+    questions: Vec<Question>,
+}
+
+fn is_right(expected: &Expected, answers: &[Answer], screen: &[u8]) -> bool {
+    let all =
+        |show: &dyn Fn(&Answer) -> String| answers.iter().map(|it| it.output.clone() + &show(it)).collect::<String>();
+    match expected {
+        Expected::Output(output) => all(&|it| it.error.as_ref().map_or("", |_| FAILED).into()) == *output,
+        Expected::Answer(answer) => {
+            let found = all(&|it| it.error.as_ref().map_or(it.value.clone(), |error| format!("error: {error}")));
+            answer.strip_suffix("...").map_or(found == *answer, |start| found.starts_with(start))
+                && answers.iter().all(|it| it.acknowledges == (it.value == "ok"))
+        }
+        Expected::Screen(text) => String::from_utf8_lossy(screen).contains(text),
+    }
+}
+
+/// A line of the file is `form ;=> answer`. It may begin with the one machine or language that it is for.
+fn corners(file: &str, labels: [&str; 2]) -> Vec<Question> {
+    let text = fs::read_to_string(root().join("tests/evidence/data").join(file)).unwrap();
+    let questions = text.lines().filter_map(|line| {
+        let (typed, answer) = line.split_once(" ;=>")?;
+        let (only, typed) = typed.strip_prefix('@').and_then(|rest| rest.split_once(' ')).unwrap_or((labels[0], typed));
+        let expected = Expected::Answer(answer.trim_start().replace("⏎", "\n"));
+        labels.contains(&only).then(|| Question { afresh: false, typed: format!("{typed}\n").into(), expected })
+    });
+    questions.collect()
+}
+
+impl Exam {
+    /// For the core language the chip is that of `eceval verilog`.
+    pub(super) fn new(machine: &str, language: Language) -> Self {
+        let full = language == Language::Full;
+        let config = if full { config(language, Collector::Copying, 30_000, 10_000) } else { Config::portable() };
+        let programs = cases(if full { &["core", "full"] } else { &["core"] }, "scm").into_iter();
+        let programs =
+            programs.map(|path| [&path, &path.with_extension("out")].map(|it| fs::read_to_string(it).unwrap()).into());
+        let programs = samples(full, 200).into_iter().chain(programs).map(|(program, output): (String, _)| Question {
+            afresh: true,
+            typed: (program + "\n").into(),
+            expected: Expected::Output(output),
+        });
+        let typing = TYPING.iter().map(|&(typed, screen)| Question {
+            afresh: false,
+            typed: typed.into(),
+            expected: Expected::Screen(screen),
+        });
+        let (level, files) =
+            if full { ("full", &["corners.txt", "corners-full.txt"][..]) } else { ("core", &["corners.txt"][..]) };
+        let corners = files.iter().flat_map(|file| corners(file, [machine, level]));
+        let questions = typing.chain(corners).chain(programs).collect();
+        Self { design: design(machine, &config), questions }
+    }
+
+    /// The questions that `prompt` gets wrong, as they are found. One that takes more than `cycles` is wrong.
+    pub(super) fn mistakes(&self, prompt: &mut Prompt, cycles: u64) -> impl Iterator<Item = String> {
+        let mut started = prompt.settle(cycles).map(|_| prompt.model.clone());
+        prompt.evaluation_limit = 8_000_000;
+        self.questions.iter().filter_map(move |Question { afresh, typed, expected }| {
+            let Some(started) = &mut started else { return Some("no prompt".into()) };
+            if *afresh {
+                prompt.model.clone_from(started);
+                prompt.evaluation_limit = u64::MAX;
+            }
+            prompt.screen.clear();
+            prompt.type_in(typed);
+            let passes = prompt.settle(cycles).is_some_and(|answers| is_right(expected, &answers, &prompt.screen));
+            let ending = &prompt.screen[prompt.screen.len().saturating_sub(200)..];
+            (!passes)
+                .then(|| format!("{:.100} gave {:?}", String::from_utf8_lossy(typed), String::from_utf8_lossy(ending)))
+        })
+    }
+}

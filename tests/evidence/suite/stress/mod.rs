@@ -1,0 +1,16 @@
+//! Collection, exhaustion and interruption at every point.
+
+mod collectors;
+pub(crate) mod heap;
+mod recovery;
+
+use eceval_machines::{Collector, Language};
+
+const EVALUATORS: [(&str, Language, Collector); 6] = [
+    ("book", Language::Core, Collector::Copying),
+    ("book", Language::Core, Collector::MarkSweep),
+    ("book", Language::Full, Collector::Copying),
+    ("fast", Language::Core, Collector::Copying),
+    ("fast", Language::Core, Collector::MarkSweep),
+    ("fast", Language::Full, Collector::Copying),
+];
