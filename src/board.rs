@@ -42,7 +42,7 @@ pub(crate) fn fit(board: &Board, microprogram: &Microprogram, config: &Config) -
     }
 }
 
-pub(crate) fn netlist(chip: &Chip) -> Result<Netlist, Error> {
+pub(crate) fn netlist(chip: &Chip, waves: Option<&Path>) -> Result<Netlist, Error> {
     let board = chip.board.as_ref().ok_or_else(|| Error::options("--engine netlist needs --board icebreaker"))?;
-    Netlist::new(&chip.design, board).map_err(|error| Error::new(eceval_sim::Error::from(error)))
+    Netlist::new(&chip.design, board, waves).map_err(|error| Error::new(eceval_sim::Error::from(error)))
 }

@@ -59,7 +59,7 @@ impl Chip {
 
     /// Powers the chip up in the engine of your choice.
     pub fn simulate_with(&self, engine: Engine) -> Result<Simulation, Error> {
-        Simulation::new(self, engine)
+        Simulation::new(self, engine, None)
     }
 
     /// Writes the Verilog into `folder/rtl`, and a halting machine's test bench into `folder/tb`. For a board, `folder`
@@ -231,6 +231,12 @@ impl ChipBuilder {
             let finished = compiler.map_err(Error::io("start the compiler's thread"))?.join();
             finished.unwrap_or_else(|panic| std::panic::resume_unwind(panic))
         })
+    }
+
+    /// The run-time library of the chip that this builder made.
+    pub(crate) fn library(&self, chip: &Chip) -> Result<eceval_controller_synth::Library, Error> {
+        let config = self.config(&chip.machine, chip.board.as_deref(), chip.language)?;
+        eceval_machines::library(&chip.machine, &config, &chip.design).map_err(Error::machine)
     }
 
     pub(crate) fn load_machine(&self) -> Result<Machine, Error> {

@@ -42,6 +42,8 @@ pub(crate) enum Cause {
     Flow(#[from] eceval_rtl_out::flow::Error),
     #[error("{0}")]
     Files(#[from] eceval_rtl_out::Error),
+    #[error("cannot fill in a template: {0}")]
+    Template(#[from] askama::Error),
     #[error("{0}")]
     Simulation(#[from] eceval_sim::Error),
 }
@@ -50,7 +52,8 @@ impl Error {
     /// What sort of failure this is.
     pub fn kind(&self) -> ErrorKind {
         match &*self.0 {
-            Cause::Read { .. } | Cause::Io { .. } | Cause::Files(_) => ErrorKind::Io,
+            Cause::Read { .. } | Cause::Io { .. } | Cause::Files(_) | Cause::Template(_) => ErrorKind::Io,
+            Cause::Simulation(eceval_sim::Error::Waves(_)) => ErrorKind::Io,
             Cause::Build(eceval_machines::Error::Machine(_)) => ErrorKind::Machine,
             Cause::Options(_) | Cause::Build(_) | Cause::BoardFile(_) | Cause::BlockRams(_) => ErrorKind::Options,
             Cause::Simulation(eceval_sim::Error::Disagreement(_)) => ErrorKind::Disagreement,

@@ -38,6 +38,7 @@ mod options;
 mod record;
 mod session;
 mod simulation;
+mod study;
 mod text_file;
 mod word;
 

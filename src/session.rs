@@ -89,6 +89,12 @@ impl Session {
         self.host.design().kind == Kind::Evaluator
     }
 
+    /// The lines that the form just read stands on.
+    pub(crate) fn form_lines(&self) -> impl Iterator<Item = &str> {
+        let lines = self.texts.front().into_iter().flat_map(|text| text.text.lines());
+        lines.take(self.given.1).skip(self.record.line.saturating_sub(1))
+    }
+
     /// Runs at most `limit` cycles.
     pub(crate) fn pump(&mut self, limit: u64) -> Result<Progress, Error> {
         if let Some(byte) = self.printed.late.take() {

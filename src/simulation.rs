@@ -1,7 +1,9 @@
 //! A chip that is powered up.
 
+use std::path::Path;
+
 use eceval_datapath::Step;
-use eceval_sim::{Host, Lockstep, Model, Verilated};
+use eceval_sim::{Host, Lockstep, Model, Verilated, waves};
 
 use crate::session::{Progress, Session};
 use crate::text_file::Text;
@@ -13,16 +15,23 @@ pub struct Simulation {
 }
 
 impl Simulation {
-    pub(crate) fn new(chip: &Chip, engine: Engine) -> Result<Self, Error> {
+    /// With `vcd`, the signals go to that file, and a layout for GTKWave beside it.
+    pub(crate) fn new(chip: &Chip, engine: Engine, vcd: Option<&Path>) -> Result<Self, Error> {
         let design = &chip.design;
+        let waves_failed = |error: waves::Error| Error::new(eceval_sim::Error::from(error));
+        let pins_of = chip.board.as_deref().filter(|_| engine == Engine::Netlist);
+        vcd.map(|vcd| waves::prepare(design, pins_of, vcd)).transpose().map_err(waves_failed)?;
         let model = || Model::new(design.clone());
-        let verilated = || Verilated::new(design, None).map_err(|error| Error::new(eceval_sim::Error::from(error)));
+        let verilated = || Verilated::new(design, vcd).map_err(|error| Error::new(eceval_sim::Error::from(error)));
         let sees_counters = engine != Engine::Netlist;
         let engine: Box<dyn eceval_sim::Engine + Send> = match engine {
-            Engine::Model => Box::new(model()),
+            Engine::Model => match vcd {
+                Some(vcd) => Box::new(waves::Dumped::new(model(), design, vcd).map_err(waves_failed)?),
+                None => Box::new(model()),
+            },
             Engine::Verilator => Box::new(verilated()?),
             Engine::Lockstep => Box::new(Lockstep::new(design.clone(), model(), verilated()?)),
-            Engine::Netlist => Box::new(crate::board::netlist(chip)?),
+            Engine::Netlist => Box::new(crate::board::netlist(chip, vcd)?),
         };
         let mut session = Session::new(Host::new(design.clone(), engine).map_err(Error::new)?, chip.machine.clone());
         session.sees_counters = sees_counters;

@@ -8,7 +8,7 @@ pub use controllers::{BUILT_IN, BuiltIn, built_in};
 pub use memory_map::{Heap, Sizes};
 pub use runtime::ERROR_LABEL;
 
-use eceval_controller_synth::{Diagnostics, Machine, Microprogram, Options, Passes, synthesize};
+use eceval_controller_synth::{Diagnostics, Library, Machine, Microprogram, Options, Passes, synthesize};
 use eceval_datapath::{Boot, Command, Control, Design, Function, Port};
 
 /// The level of the language that programs and operations are written in.
@@ -72,6 +72,13 @@ const LARGEST_HARD_WIRED: usize = 128;
 
 pub fn build(machine: &Machine, config: &Config) -> Result<Design, Error> {
     link(&compile(machine, config)?, config)
+}
+
+/// The run-time library that `design` was compiled with.
+pub fn library(machine: &Machine, config: &Config, design: &Design) -> Result<Library, Diagnostics> {
+    let console =
+        runtime::Console { reads: design.uses_port(Port::Receive), prints: design.uses_command(Command::Send) };
+    Ok(runtime::library(machine, config, console)?)
 }
 
 /// Gives a compiled machine its memory map.

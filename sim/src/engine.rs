@@ -74,6 +74,8 @@ pub enum Error {
     Verilator(#[from] crate::verilator::Error),
     #[error("{0}")]
     Netlist(#[from] crate::netlist::Error),
+    #[error("{0}")]
+    Waves(#[from] crate::waves::Error),
 }
 
 pub trait Engine {

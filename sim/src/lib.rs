@@ -8,6 +8,7 @@ mod model;
 pub mod netlist;
 mod receipt;
 pub mod verilator;
+pub mod waves;
 
 pub use engine::{Counters, Engine, Error, Inputs, MemoryWrite, Pins, State};
 pub use host::{Event, Host};

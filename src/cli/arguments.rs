@@ -53,11 +53,16 @@ pub(super) enum Command {
     /// Print one stage of a machine
     Show {
         stage: Stage,
+        /// Print a drawing as SVG rather than as DOT
+        #[arg(long)]
+        svg: bool,
         #[command(flatten)]
         chip: ChipOptions,
     },
     /// List the built-in machines and boards
     List,
+    #[command(flatten)]
+    Study(super::study::Command),
     #[command(flatten)]
     Board(super::boards::Command),
 }
@@ -68,6 +73,10 @@ pub(super) enum Stage {
     Controller,
     /// The microprogram, a word a line
     Microcode,
+    /// A drawing of the data paths
+    Datapath,
+    /// A drawing of the controller's flow graph
+    Graph,
 }
 
 /// What to run, and on what.
@@ -85,6 +94,9 @@ pub(super) struct Program {
     /// Give up on a form after this many cycles
     #[arg(long, value_name = "N")]
     pub(super) max_cycles: Option<u64>,
+    /// Write waveforms, and beside them a layout for GTKWave
+    #[arg(long, value_name = "FILE")]
+    pub(super) vcd: Option<PathBuf>,
     #[command(flatten)]
     pub(super) chip: ChipOptions,
 }

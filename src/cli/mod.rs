@@ -5,6 +5,8 @@ mod boards;
 mod check;
 mod repl;
 mod run;
+mod show;
+mod study;
 mod terminal;
 mod typist;
 
@@ -15,7 +17,7 @@ use clap::Parser;
 use eceval_machines::BUILT_IN;
 
 use crate::{Error, ErrorKind};
-use arguments::{Arguments, Command, Stage, build};
+use arguments::{Arguments, Command, build};
 
 /// Whether every form, or the machine, ran without an error.
 type Outcome = Result<bool, Error>;
@@ -51,13 +53,8 @@ fn execute(command: Command) -> Outcome {
             ))?;
         }
         Command::Check { contracts, chip } => return check::check(&chip, contracts),
-        Command::Show { stage, chip } => {
-            let chip = build(chip.builder())?;
-            print(&match stage {
-                Stage::Controller => chip.controller(),
-                Stage::Microcode => chip.microcode(),
-            })?;
-        }
+        Command::Show { stage, svg, chip } => print(&show::stage(&build(chip.builder())?, stage, svg)?)?,
+        Command::Study(command) => return study::execute(command),
         Command::Board(command) => return boards::execute(command),
         Command::List => {
             let machines = BUILT_IN.iter().map(|machine| format!("  {:<12}{}\n", machine.name, machine.summary));

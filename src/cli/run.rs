@@ -5,7 +5,7 @@ use std::io::{self, Write};
 use super::arguments::{Program, build};
 use super::{Outcome, complain, write_failed};
 use crate::session::{Progress, Session};
-use crate::{Error, Record};
+use crate::{Error, Record, Simulation};
 
 /// Output without a line end waits no longer than this to be seen.
 const CYCLES_BETWEEN_FLUSHES: u64 = 1 << 22;
@@ -13,7 +13,8 @@ const CYCLES_BETWEEN_FLUSHES: u64 = 1 << 22;
 /// A chip with the program's texts queued.
 pub(super) fn start(program: &Program) -> Result<Session, Error> {
     let texts = program.read()?;
-    let mut session = build(program.chip.builder())?.simulate_with(program.engine)?.session;
+    let chip = build(program.chip.builder())?;
+    let mut session = Simulation::new(&chip, program.engine, program.vcd.as_deref())?.session;
     if texts.is_empty() && session.is_evaluator() {
         return Err(Error::options("there is nothing to run: give a file, - for standard input, or -e TEXT"));
     }

@@ -6,5 +6,6 @@ mod command_line;
 mod errors;
 mod library;
 mod prompt;
+mod study;
 mod support;
 mod verilog;

@@ -32,6 +32,10 @@ impl Span {
         self.0.as_ref().map(|(file, _)| file.name.as_str())
     }
 
+    pub fn text(&self) -> Option<&str> {
+        self.0.as_ref().and_then(|(file, range)| file.text.get(range.clone()))
+    }
+
     /// Counted from 1.
     pub fn line(&self) -> Option<usize> {
         self.0.as_ref().map(|(file, range)| 1 + file.text[..range.start].matches('\n').count())

@@ -3,6 +3,8 @@
 mod serial;
 mod transcript;
 
+use std::path::Path;
+
 use askama::Template;
 use eceval_datapath::{Boot, Cell, Design, Kind, Phase};
 use eceval_rtl_out::File;
@@ -93,7 +95,8 @@ enum Turn {
 }
 
 impl Netlist {
-    pub fn new(design: &Design, board: &Board) -> Result<Self, Error> {
+    /// With `waves`, the board's pins go to that VCD file.
+    pub fn new(design: &Design, board: &Board, waves: Option<&Path>) -> Result<Self, Error> {
         if design.kind != Kind::Evaluator {
             return Err(Error::NotAnEvaluator(design.name.clone()));
         }
@@ -110,7 +113,8 @@ impl Netlist {
         }
         let probe = File::render("probe.v", &Probe { ports: board_ports(design, board) });
         files.push(probe.map_err(crate::verilator::Error::from)?);
-        let instance = Instance::load(&shared_library(&files, "probe", VERILATOR_FLAGS)?, None)?;
+        let tracing: &[&str] = if waves.is_some() { &["--trace", "--trace-depth", "1"] } else { &[] };
+        let instance = Instance::load(&shared_library(&files, "probe", &[VERILATOR_FLAGS, tracing].concat())?, waves)?;
 
         // The PLL's stand-in passes its input on, so there the probe's clock is the chip's.
         let ticks_per_second = match board.clock_source() {

@@ -1,0 +1,165 @@
+//! Writes the rows of a trace as they come: as a table, as CSV or as JSON.
+
+use std::io::{self, BufWriter, StdoutLock, Write};
+
+use eceval_datapath::{Design, string_literal, symbol_literal};
+use serde_json::{Map, Value, json};
+
+use crate::Record;
+use crate::study::trace::{Detail, Grain, Row, Tracer};
+
+const UNASSIGNED: &str = "*unassigned*";
+/// A longer label or instruction pushes its own row out of line, rather than widening every row.
+const WIDEST_COLUMN: usize = 68;
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Format {
+    Table,
+    Csv,
+    Json,
+}
+
+pub(super) struct Sheet {
+    format: Format,
+    out: BufWriter<StdoutLock<'static>>,
+    registers: Vec<String>,
+    /// The heading and the width of each.
+    columns: Vec<(String, usize)>,
+    /// Counted from 1.
+    form: u64,
+    /// What the program has printed on its present line.
+    printed: Vec<u8>,
+}
+
+impl Sheet {
+    pub(super) fn new(format: Format, tracer: &Tracer, design: &Design) -> io::Result<Self> {
+        let widest = |labels: bool| {
+            let sites = design.sites.iter().filter(|site| site.is_label == labels);
+            sites.map(|site| site.text.chars().count()).max().unwrap_or(0).min(WIDEST_COLUMN)
+        };
+        let datum = tracer.width;
+        let details = match tracer.grain {
+            Grain::Label => vec![],
+            Grain::Instruction => vec![("instruction", widest(false))],
+            Grain::Cycle => {
+                vec![("routine", 20), ("word", 4), ("operations", WIDEST_COLUMN), ("bus_a", datum), ("bus_b", datum)]
+            }
+        };
+        let registers: Vec<_> = design.machine_registers().map(|register| register.name.clone()).collect();
+        let holds_labels = |name: &str| {
+            let assignment = format!("(assign {} (label ", symbol_literal(name));
+            design.sites.iter().any(|site| site.text.starts_with(&assignment))
+        };
+        let fixed = |(heading, width): (&str, usize)| (heading.to_owned(), width);
+        let columns =
+            ([("cycle", 6), ("label", widest(true))].into_iter().chain(details).map(fixed))
+                .chain(registers.iter().map(|name| {
+                    (symbol_literal(name), if holds_labels(name) { widest(true).max(datum) } else { datum })
+                }))
+                .chain([("depth", 0), ("stack", 0)].map(fixed))
+                .collect();
+        let out = BufWriter::new(io::stdout().lock());
+        let mut sheet = Self { format, out, registers, columns, form: 0, printed: Vec::new() };
+        if format == Format::Csv {
+            sheet.csv_line("form".into(), sheet.headings())?;
+        }
+        Ok(sheet)
+    }
+
+    fn headings(&self) -> Vec<String> {
+        self.columns.iter().map(|(heading, _)| heading.clone()).collect()
+    }
+
+    pub(super) fn begin(&mut self, text: &str) -> io::Result<()> {
+        self.form += 1;
+        if self.format != Format::Table {
+            return Ok(());
+        }
+        if self.form > 1 {
+            writeln!(self.out)?;
+        }
+        if !text.is_empty() {
+            writeln!(self.out, "; {text}")?;
+        }
+        self.table_line(self.headings())
+    }
+
+    pub(super) fn row(&mut self, row: Row) -> io::Result<()> {
+        match self.format {
+            Format::Table => self.table_line(cells(row)),
+            Format::Csv => self.csv_line(self.form.to_string(), cells(row)),
+            Format::Json => {
+                let registers: Map<_, _> =
+                    self.registers.iter().cloned().zip(row.registers.into_iter().map(Value::from)).collect();
+                let groups = [
+                    json!({ "form": self.form, "cycle": row.cycle, "label": row.label }),
+                    json!(row.detail),
+                    json!({ "registers": registers, "depth": row.depth, "stack": row.stack }),
+                ];
+                let fields: Map<_, _> = groups.iter().filter_map(Value::as_object).flat_map(Map::clone).collect();
+                writeln!(self.out, "{}", Value::from(fields))
+            }
+        }
+    }
+
+    /// A table has what the program prints between its rows, a line at a time.
+    pub(super) fn output(&mut self, byte: u8) -> io::Result<()> {
+        self.printed.extend((self.format == Format::Table).then_some(byte));
+        if byte == b'\n' { self.print_output() } else { Ok(()) }
+    }
+
+    fn print_output(&mut self) -> io::Result<()> {
+        match std::mem::take(&mut self.printed) {
+            bytes if bytes.is_empty() => Ok(()),
+            bytes => writeln!(self.out, "; output: {}", string_literal(&String::from_utf8_lossy(&bytes))),
+        }
+    }
+
+    pub(super) fn finish(&mut self, record: &Record) -> io::Result<()> {
+        self.print_output()?;
+        if let Some(value) = record.value.as_ref().filter(|_| self.format == Format::Table) {
+            writeln!(self.out, "; value: {value}")?;
+        }
+        self.flush()
+    }
+
+    pub(super) fn flush(&mut self) -> io::Result<()> {
+        self.out.flush()
+    }
+
+    fn table_line(&mut self, cells: Vec<String>) -> io::Result<()> {
+        let padded = cells.iter().zip(&self.columns).map(|(cell, (heading, width))| {
+            let width = heading.chars().count().max(*width);
+            format!("{:width$}  ", if cell == UNASSIGNED { "" } else { cell })
+        });
+        writeln!(self.out, "{}", padded.collect::<String>().trim_end())
+    }
+
+    fn csv_line(&mut self, first: String, cells: Vec<String>) -> io::Result<()> {
+        // The line is made apart, since the CSV writer's errors would hide a closed pipe.
+        let mut line = csv::Writer::from_writer(Vec::new());
+        line.write_record([first].into_iter().chain(cells.into_iter().map(inert)))?;
+        self.out.write_all(&line.into_inner().map_err(csv::IntoInnerError::into_error)?)
+    }
+}
+
+fn cells(row: Row) -> Vec<String> {
+    let mut cells = vec![row.cycle.to_string(), row.label];
+    match row.detail {
+        Detail::Label {} => {}
+        Detail::Instruction { instruction } => cells.push(instruction),
+        Detail::Cycle { routine, word, operations, bus_a, bus_b } => {
+            cells.extend([routine, word.to_string(), operations, bus_a, bus_b]);
+        }
+    }
+    let more = if row.stack.len() < row.depth as usize { "… " } else { "" };
+    cells.extend(row.registers);
+    cells.extend([row.depth.to_string(), format!("{more}{}", row.stack.join(" "))]);
+    cells
+}
+
+/// A spreadsheet would take a name such as `+` or `=x` for a formula. A quote mark stops it, as it does in Scheme.
+fn inert(cell: String) -> String {
+    let is_formula = cell.starts_with(['=', '+', '-', '@']) && !cell.parse::<f64>().is_ok_and(f64::is_finite);
+    if is_formula { format!("'{cell}") } else { cell }
+}

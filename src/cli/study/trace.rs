@@ -1,0 +1,68 @@
+//! `eceval trace`.
+
+use clap::Args;
+
+use super::sheet::{Format, Sheet};
+use crate::cli::arguments::Program;
+use crate::cli::run::report_error;
+use crate::cli::{Outcome, write_failed};
+use crate::study::stepper::Happening;
+use crate::study::trace::{Grain, Tracer};
+
+/// Rows that a filter lets through only now and then wait no longer than this to be seen.
+const CYCLES_BETWEEN_FLUSHES: u64 = 1 << 16;
+const TABLE_WIDTH: u16 = 14;
+const DATA_WIDTH: u16 = 200;
+
+#[derive(Args)]
+pub(in crate::cli) struct Options {
+    /// What gets a row
+    #[arg(long, default_value = "label")]
+    each: Grain,
+    /// Keep only the rows under this label; may be repeated
+    #[arg(long, value_name = "NAME")]
+    label: Vec<String>,
+    /// Cut each datum to this many characters [default: 14 in a table, else 200]
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(2..=10_000))]
+    width: Option<u16>,
+    /// Show this many slots from the top of the stack
+    #[arg(long, value_name = "N", default_value = "8")]
+    top: u32,
+    /// Print comma-separated values
+    #[arg(long, conflicts_with = "json")]
+    csv: bool,
+    /// Print one JSON object a row
+    #[arg(long)]
+    json: bool,
+    #[command(flatten)]
+    program: Program,
+}
+
+pub(super) fn trace(options: &Options) -> Outcome {
+    let (format, usual_width) = match options {
+        Options { csv: true, .. } => (Format::Csv, DATA_WIDTH),
+        Options { json: true, .. } => (Format::Json, DATA_WIDTH),
+        _ => (Format::Table, TABLE_WIDTH),
+    };
+    let width = options.width.unwrap_or(usual_width).into();
+    let tracer = Tracer { grain: options.each, labels: options.label.clone(), width, top: options.top };
+    let mut stepper = super::stepper(&options.program)?;
+    tracer.check(&stepper.design)?;
+    let mut sheet = Sheet::new(format, &tracer, &stepper.design).map_err(write_failed)?;
+    let mut all_well = true;
+    while let Some(happening) = stepper.advance()? {
+        let written = match happening {
+            Happening::Began(text) => sheet.begin(&text),
+            Happening::Cycle => {
+                tracer.rows(&stepper).into_iter().try_for_each(|row| sheet.row(row)).and_then(|()| {
+                    if stepper.cycle.number % CYCLES_BETWEEN_FLUSHES == 0 { sheet.flush() } else { Ok(()) }
+                })
+            }
+            Happening::Output(byte) => sheet.output(byte),
+            Happening::Finished(record) => sheet.finish(&record).map(|()| all_well &= report_error(&record)),
+        };
+        written.map_err(write_failed)?;
+    }
+    sheet.flush().map_err(write_failed)?;
+    Ok(all_well)
+}

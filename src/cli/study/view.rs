@@ -1,0 +1,38 @@
+//! `eceval view`.
+
+use std::path::PathBuf;
+
+use clap::Args;
+
+use crate::Error;
+use crate::cli::arguments::Program;
+use crate::cli::run::report_error;
+use crate::cli::{Outcome, complain, print};
+use crate::study::page::Page;
+
+#[derive(Args)]
+pub(in crate::cli) struct Options {
+    /// The page to write
+    #[arg(short, long, value_name = "FILE", default_value = "view.html")]
+    output: PathBuf,
+    /// The first cycle to show, as `trace` numbers them
+    #[arg(long, value_name = "CYCLE", default_value = "0")]
+    from: u64,
+    /// The most cycles to show
+    #[arg(long, value_name = "N", default_value = "100000", value_parser = clap::value_parser!(u64).range(1..=2_000_000))]
+    cycles: u64,
+    #[command(flatten)]
+    program: Program,
+}
+
+pub(super) fn view(options: &Options) -> Outcome {
+    let stepper = super::stepper(&options.program)?;
+    let mut all_well = true;
+    let window = options.from..options.from.saturating_add(options.cycles);
+    let page = Page::record(stepper, window, |record| all_well &= report_error(record))?;
+    let (html, path) = (page.html()?, options.output.display());
+    std::fs::write(&options.output, &html).map_err(Error::io(format!("write {path}")))?;
+    page.window_notice().iter().for_each(|notice| complain(&format!("note: {notice}")));
+    print(&format!("wrote {path}: {} cycles, {} kB\n", page.cycles(), html.len().div_ceil(1000)))?;
+    Ok(all_well)
+}
