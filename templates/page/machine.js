@@ -43,9 +43,10 @@ function showDataPaths() {
 
   const inside = word && word.routine ? ` of ${word.routine}` : "";
   byId("routine").textContent = word ? `microword ${chip.addresses[chip.spot.cycle]}${inside}` : "";
-  byId("operations").textContent = word
-    ? word.operations.join("; ").replace(/ <- /g, " ← ")
-    : "The recording ends here.";
+  // A dispatch can have dozens of arms, so only the tooltip lists them.
+  const operations = word ? word.operations : ["The recording ends here."];
+  const brieflyPut = operations.map(text => text.replace(/^(dispatch on .*?): .*/, "$1").replace(" <- ", " ← "));
+  Object.assign(byId("operations"), { textContent: brieflyPut.join("; "), title: operations.join("; ") });
   const carried = chip.buses.flatMap((value, bus) =>
     value === null ? [] : [`${"AB"[bus]} = ${shortened(brief(value), 26)}`]
   );

@@ -156,6 +156,8 @@ document.body.classList.toggle("no-stack", !machine.hasStack);
 byId("strides").append(...strideControls);
 byId("timeline").setAttribute("aria-valuemin", String(run.from));
 byId("timeline").setAttribute("aria-valuemax", String(run.from + run.cycles));
+byId("deepest").textContent = peaks(story.depths, 1)[0].toLocaleString("en");
+byId("fullest").textContent = peaks(story.heapUse, 1)[0].toLocaleString("en");
 run.forms.forEach(form => forms.append(new Option(shortened(form.text, 70))));
 forms.hidden = run.forms.every(form => form.text === "");
 readUrl();

@@ -127,9 +127,10 @@ impl<'a> DataPaths<'a> {
         let mut rows = BTreeMap::new();
         for column in [&registers, &units] {
             let (spare_halves, count) = (2 * (tallest - extent(column)), column.len() as i32);
+            let margin = (spare_halves - spare_halves / count.max(1) * (count - 1)) / 2;
             let mut rows_above = 0;
             for (index, &part) in (0..).zip(column) {
-                let halves = 2 * rows_above + rows_taken(part) + spare_halves * (2 * index + 1) / (2 * count);
+                let halves = 2 * rows_above + rows_taken(part) + spare_halves / count * index + margin;
                 rows.insert(part, PARTS_TOP + halves * ROW / 2);
                 rows_above += rows_taken(part);
             }
