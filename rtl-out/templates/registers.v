@@ -14,7 +14,7 @@ module eceval_registers (
   output wire [31:0] reg_{{ name }}_o,
 {%- endfor %}
 {%- for field in v.register_fields() %}
-  input  wire {{ field.range() }}{{ field.name }}_i,
+  input  wire {{ field.vector_range() }}{{ field.name }}_i,
 {%- endfor %}
   input  wire        waiting_i,  // the result is not there yet
   input  wire        scrub_i,    // clears the temporaries
@@ -125,7 +125,7 @@ endmodule
 /* verilator lint_off DECLFILENAME */
 module eceval_selects (
 {%- for field in selects.iter() %}
-  input  wire {{ field.range() }}{{ field.name }}_i,
+  input  wire {{ field.vector_range() }}{{ field.name }}_i,
 {%- endfor %}
 {%- for bus in buses.iter() %}
 {%- for test in bus.tests %}

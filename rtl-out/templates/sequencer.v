@@ -68,7 +68,7 @@ module eceval_sequencer (
 
   // Restarts and requests are known from the start of the cycle, and this word's own faults only later.
   reg is_called_away;
-  reg [{{ top }}:0] away_handler, fault_handler;
+  reg [{{ top }}:0] away_handler{% if !v.traps(true).is_empty() %}, fault_handler{% endif %};
 
   always @(*) begin
     is_called_away = 1'b1;
@@ -81,12 +81,15 @@ module eceval_sequencer (
       else {% endfor %}is_called_away = 1'b0;
     end
   end
-
+{% if v.traps(true).is_empty() %}
+  wire [{{ top }}:0] fault_handler = {{ v.state(0) }};
+{%- else %}
   always @(*) begin
     {% for (signal, handler) in v.traps(true) -%}
     if ({{ signal }}_i) fault_handler = {{ v.state(handler.to_owned()) }};  // {{ v.state_name(handler.to_owned()) }}
     else {% endfor %}fault_handler = {{ v.state(0) }};
   end
+{%- endif %}
 
   wire may_fault, faults, called_away, traps;
   wire [{{ top }}:0] if_away, if_fault, handler;

@@ -25,6 +25,11 @@ impl Wire {
         format!("{:<7}", if self.bits > 1 { format!("[{}:0]", self.bits - 1) } else { String::new() })
     }
 
+    /// For a wire whose bits are selected, which Verilog does not allow of a scalar.
+    pub(crate) fn vector_range(&self) -> String {
+        format!("{:<7}", format!("[{}:0]", self.bits.max(1) - 1))
+    }
+
     pub(crate) fn declaration(&self) -> String {
         format!("{} wire {}{}", if self.is_input() { "input " } else { "output" }, self.range(), self.name)
     }
