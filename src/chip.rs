@@ -212,11 +212,11 @@ impl ChipBuilder {
     pub fn build(&self) -> Result<Chip, Error> {
         let compile = || {
             let machine = self.load_machine()?;
-            let board = self.board.as_deref().map(crate::board::find).transpose()?;
+            let mut board = self.board.as_deref().map(crate::board::find).transpose()?;
             let language = self.chosen_language(&machine, board.as_ref())?;
             let config = self.config(&machine, board.as_ref(), language)?;
             let microprogram = eceval_machines::compile(&machine, &config).map_err(Error::machine)?;
-            let design = match &board {
+            let design = match &mut board {
                 Some(board) => crate::board::fit(board, &microprogram, &config)?,
                 None => eceval_machines::link(&microprogram, &config).map_err(Error::new)?,
             };

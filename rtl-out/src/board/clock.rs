@@ -6,11 +6,16 @@ use super::{Board, Family};
 
 pub const BAUD: u32 = 115_200;
 
+/// Beyond this the control store has a second bank, and choosing between the two lengthens every cycle.
+const ONE_BANK_WORDS: usize = 2048;
+
 #[derive(Clone, Copy, Debug, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct Clock {
     pub oscillator_mhz: f64,
     pub run_mhz: f64,
+    /// A lower clock for a large control store.
+    pub large_design_mhz: Option<f64>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -22,6 +27,15 @@ pub enum ClockSource {
 }
 
 impl Clock {
+    /// The clock for a microprogram of this many words.
+    pub fn for_microprogram(self, words: usize) -> Self {
+        if words > ONE_BANK_WORDS { self.for_large_design() } else { self }
+    }
+
+    pub(super) fn for_large_design(self) -> Self {
+        Self { run_mhz: self.large_design_mhz.map_or(self.run_mhz, |mhz| mhz.min(self.run_mhz)), ..self }
+    }
+
     pub fn hz(self) -> u32 {
         (self.run_mhz * 1e6).round() as u32
     }

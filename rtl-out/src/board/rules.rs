@@ -19,19 +19,20 @@ fn require(holds: bool, keys: &[Key], message: impl Into<String>) -> Result<(), 
 }
 
 pub(super) fn check(board: &Board) -> Result<(), Broken> {
-    clock(board)?;
+    clock(board, board.clock, "run_mhz")?;
+    clock(board, board.clock.for_large_design(), "large_design_mhz")?;
     pins(board)?;
     memory(board)?;
     tool_words(board)
 }
 
-fn clock(board: &Board) -> Result<(), Broken> {
-    let (clock, keys) = (board.clock, [("clock", "run_mhz"), ("clock", "oscillator_mhz")]);
+fn clock(board: &Board, clock: super::Clock, name: &'static str) -> Result<(), Broken> {
+    let keys = [("clock", name), ("clock", "oscillator_mhz")];
     for (key, mhz) in keys.into_iter().zip([clock.run_mhz, clock.oscillator_mhz]) {
         require((1.0..=500.0).contains(&mhz), &[key], format!("`{}` is {mhz}, and must be from 1 to 500", key.1))?;
     }
     let (from, wanted, nearest) = (clock.oscillator_mhz, clock.run_mhz, clock.nearest(board.fpga.family).1);
-    let message = format!("{wanted} MHz cannot be made from {from} MHz; the nearest `run_mhz` is {nearest}");
+    let message = format!("{wanted} MHz cannot be made from {from} MHz; the nearest `{name}` is {nearest}");
     require((nearest - wanted).abs() < 0.001, &keys, message)?;
     let error = (f64::from(clock.hz()) / f64::from(clock.clocks_per_bit() * BAUD) - 1.0).abs() * 100.0;
     require(error <= 2.0, &keys, format!("at {wanted} MHz the serial line would be {error:.1}% off {BAUD} baud"))
