@@ -28,7 +28,7 @@ pub(super) fn cond() -> Machine {
         ]),
         block("ev-cond-loop", [
             test(op("no-clauses?", [reg("unev")])),      branch("ev-cond-none"),
-            test(op("else-comes-next?", [reg("unev")])), branch("ev-cond-actions"),
+            test(op("else-comes-next?", [reg("unev")])), branch("ev-cond-else"),
             save("unev"),
             save("env"),
             assign("exp", op("first-predicate", [reg("unev")])),
@@ -42,6 +42,10 @@ pub(super) fn cond() -> Machine {
             branch("ev-cond-actions"),
             assign("unev", op("rest-clauses", [reg("unev")])),
             goto(label("ev-cond-loop")),
+        ]),
+        block("ev-cond-else", [
+            assign("unev", op("first-actions", [reg("unev")])),
+            goto(label("ev-sequence")),
         ]),
         block("ev-cond-actions", [
             assign("unev", op("first-actions", [reg("unev")])),
