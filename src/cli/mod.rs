@@ -13,7 +13,7 @@ mod typist;
 use std::io::Write;
 use std::process::ExitCode;
 
-use clap::Parser;
+use clap::{CommandFactory, Parser};
 use eceval_machines::BUILT_IN;
 
 use crate::{Error, ErrorKind};
@@ -56,6 +56,12 @@ fn execute(command: Command) -> Outcome {
         Command::Show { stage, svg, chip } => print(&show::stage(&build(chip.builder())?, stage, svg)?)?,
         Command::Study(command) => return study::execute(command),
         Command::Board(command) => return boards::execute(command),
+        Command::Completions { shell } => {
+            // Gathered first, since the generator panics at a closed pipe.
+            let mut script = Vec::new();
+            clap_complete::generate(shell, &mut Arguments::command(), "eceval", &mut script);
+            print(&String::from_utf8_lossy(&script))?;
+        }
         Command::List => {
             let machines = BUILT_IN.iter().map(|machine| format!("  {:<12}{}\n", machine.name, machine.summary));
             print(&format!("Machines:\n{}\nBoards:\n{}", machines.collect::<String>(), boards::list()?))?;

@@ -177,7 +177,7 @@ impl Linker<'_> {
         }
     }
 
-    fn sites<'d>(&self, draft: &'d Draft) -> impl Iterator<Item = &eceval_datapath::Site> {
+    fn sites(&self, draft: &Draft) -> impl Iterator<Item = &eceval_datapath::Site> {
         draft.steps.iter().filter_map(|step| {
             if let Step::Site(site) = step { self.whole.program.sites.get(*site as usize) } else { None }
         })

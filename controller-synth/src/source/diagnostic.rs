@@ -82,7 +82,8 @@ fn closest<'a>(name: &str, known: impl IntoIterator<Item = &'a str>) -> Option<&
     let allowed = (name.chars().count() / 3).clamp(1, 8);
     let plausible = known.into_iter().filter(|other| other.len().abs_diff(name.len()) <= allowed && name.len() < 100);
     let distances = plausible.map(|other| (strsim::osa_distance(&name.to_lowercase(), &other.to_lowercase()), other));
-    distances.filter(|&(distance, other)| distance <= allowed && other != name).min().map(|(_, other)| other)
+    let near = distances.filter(|&(distance, other)| distance <= allowed && other != name);
+    near.min_by_key(|&(distance, other)| (distance, other.len(), other)).map(|(_, other)| other)
 }
 
 impl fmt::Display for Diagnostic {

@@ -1,0 +1,13 @@
+; 40,002 calls, with closures, named let, cond and or.
+(define (make-counter total)
+  (lambda (step) (set! total (+ total step)) total))
+(define (weight n)
+  (cond ((or (= n 0) (> n 9000)) 3)
+        ((< n 100) 2)
+        (else 1)))
+(define (twice n) (let ((m (weight n))) (+ m m)))
+(define add! (make-counter 0))
+(define (tally count)
+  (let loop ((n 0) (total 0))
+    (if (= n count) total (loop (+ n 1) (add! (twice n))))))
+(tally 10000)
