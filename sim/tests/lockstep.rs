@@ -33,7 +33,7 @@ fn sound_verilog_agrees() {
 
 #[test]
 fn a_wrong_sum_is_caught_in_its_register() {
-    let Err(Error::Disagreement(found)) = run_with("eceval_core", "{4'd0, sum}", "{4'd0, sum ^ 28'd64}") else {
+    let Err(Error::Disagreement(found)) = run_with("eceval_core", ", sum}", ", sum ^ 28'd64}") else {
         panic!("missed")
     };
     assert_eq!(

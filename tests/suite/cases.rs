@@ -97,3 +97,15 @@ fn the_model_and_the_verilog_agree() {
     ];
     check_cases(&cases, &["--engine", "lockstep", "--language", "core", "--heap", "4096", "--stack", "2048"]);
 }
+
+#[test]
+fn both_evaluators_run_the_full_language() {
+    check_cases(&["full", "machines-full"], &[]);
+    check_cases(&["full"], &["--machine", "fast"]);
+}
+
+#[test]
+fn the_full_language_agrees_with_its_verilog() {
+    let cases = ["full/ratios", "full/continuations", "full/float-printing", "full/vectors"];
+    check_cases(&cases, &["--engine", "lockstep", "--board", "ulx3s-85f"]);
+}

@@ -3,9 +3,14 @@
 mod boards;
 mod cases;
 mod command_line;
+mod docs;
 mod errors;
 mod library;
+mod machines;
+mod numbers;
 mod prompt;
 mod study;
+mod speed;
 mod support;
+mod variants;
 mod verilog;

@@ -22,7 +22,7 @@ pub fn sources(folder: &Path) -> BTreeMap<String, String> {
         .collect()
 }
 
-fn with_sources(program: &str, folder: &Path, arguments: &[&str]) -> String {
+pub fn with_sources(program: &str, folder: &Path, arguments: &[&str]) -> String {
     let sources = sources(folder);
     tool(program, folder, &arguments.iter().copied().chain(sources.keys().map(String::as_str)).collect::<Vec<_>>())
 }
@@ -31,7 +31,8 @@ fn with_sources(program: &str, folder: &Path, arguments: &[&str]) -> String {
 pub fn lint(builder: &ChipBuilder) {
     let folder = written(builder);
     with_sources("verilator", folder.path(), &["--lint-only", "-Wall", "--top-module", "eceval_top"]);
-    with_sources("iverilog", folder.path(), &["-g2005", "-s", "eceval_top", "-o", "lint.vvp"]);
+    let icarus = run("sh", folder.path(), &["-c", "iverilog -g2005 -s eceval_top -o lint.vvp rtl/*.v"], b"");
+    assert_eq!((icarus.status, icarus.stderr.as_str()), (0, ""));
     let script = "hierarchy -check -top eceval_top; proc; check -assert; select -assert-none t:$dlatch";
     with_sources("yosys", folder.path(), &["-q", "-p", script]);
 }
