@@ -38,7 +38,7 @@ pub(crate) fn fit(board: &mut Board, microprogram: &Microprogram, config: &Confi
         // Other addresses are other constants, which can widen a field.
         cells = cells_left(&design)?;
         if design.memory.cells <= cells {
-            board.clock = board.clock.for_microprogram(design.words.len());
+            board.clock = board.clock.for_design(&design);
             return Ok(Design { clock_hz: board.clock.hz(), ..design });
         }
     }

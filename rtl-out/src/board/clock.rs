@@ -1,5 +1,6 @@
 //! From the board's oscillator to the chip's clock.
 
+use eceval_datapath::Design;
 use serde::Deserialize;
 
 use super::{Board, Family};
@@ -8,13 +9,15 @@ pub const BAUD: u32 = 115_200;
 
 /// Beyond this the control store has a second bank, and choosing between the two lengthens every cycle.
 const ONE_BANK_WORDS: usize = 2048;
+/// Beyond this, choosing what drives a bus takes another level of four-input gates.
+const QUICK_BUS_SOURCES: usize = 16;
 
 #[derive(Clone, Copy, Debug, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct Clock {
     pub oscillator_mhz: f64,
     pub run_mhz: f64,
-    /// A lower clock for a large control store.
+    /// A lower clock for a design whose size makes its cycle longer.
     pub large_design_mhz: Option<f64>,
 }
 
@@ -27,9 +30,9 @@ pub enum ClockSource {
 }
 
 impl Clock {
-    /// The clock for a microprogram of this many words.
-    pub fn for_microprogram(self, words: usize) -> Self {
-        if words > ONE_BANK_WORDS { self.for_large_design() } else { self }
+    pub fn for_design(self, design: &Design) -> Self {
+        let is_large = design.words.len() > ONE_BANK_WORDS || design.encoding.a.len() > QUICK_BUS_SOURCES;
+        if is_large { self.for_large_design() } else { self }
     }
 
     pub(super) fn for_large_design(self) -> Self {

@@ -98,3 +98,12 @@ fn what_cannot_fit_is_refused_before_any_tool_starts() {
         assert!(!output.exists());
     }
 }
+
+#[test]
+fn a_large_design_gets_the_lower_clock() {
+    for (machine, mhz) in [("book", "20.25"), ("fast", "18"), ("lispbm", "18")] {
+        let folder = crate::verilog::written(&eceval::Chip::builder().board("icebreaker").machine(machine));
+        let makefile = std::fs::read_to_string(folder.path().join("Makefile")).unwrap();
+        assert!(makefile.contains(&format!("--freq {mhz} ")), "{makefile}");
+    }
+}
