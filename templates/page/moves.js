@@ -24,7 +24,7 @@ function survey() {
     const cell = address >= machine.heapStart && word.steps.some(step => step.access) && chip.memory.get(address);
     if (cell) writes.push({ cycle, address, forward: hasMoved(cell) ? datumOf(cell[0]) : null });
   }
-  chip.spot = { cycle: run.cycles, at: 0 };
+  chip.rewind();
   return { depths, heapUse, writes, collections };
 }
 

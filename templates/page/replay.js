@@ -43,8 +43,8 @@ class Replay {
      * @type {(number | null)[]}
      */
     this.buses = [];
-    const first = unpackNumbers(run.first);
-    for (let index = 0; index < first.length; index += 2) this.flip(first[index], first[index + 1]);
+    this.first = unpackNumbers(run.first);
+    this.rewind();
 
     this.frames = unpackNumbers(run.frames);
     this.frameStarts = new Uint32Array(run.cycles + 1);
@@ -58,16 +58,25 @@ class Replay {
     }
   }
 
+  /** Goes straight to the first cycle. */
+  rewind() {
+    this.places.fill(0);
+    this.memory.clear();
+    this.spot = { cycle: 0, at: 0 };
+    for (let index = 0; index < this.first.length; index += 2) this.flip(this.first[index], this.first[index + 1]);
+  }
+
   /** @param {number} place @param {number} change */
   flip(place, change) {
     if (place < MEMORY_PLACE) {
       this.places[place] ^= change;
       return;
     }
-    const [address, half] = [(place - MEMORY_PLACE) >>> 1, (place - MEMORY_PLACE) & 1];
-    const cell = this.memory.get(address) || [0, 0];
+    const address = (place - MEMORY_PLACE) >>> 1;
+    const half = (place - MEMORY_PLACE) & 1;
+    let cell = this.memory.get(address);
+    if (!cell) this.memory.set(address, (cell = [0, 0]));
     cell[half] = (cell[half] ^ change) >>> 0;
-    this.memory.set(address, cell);
   }
 
   /** @param {number} cycle @param {(place: number, change: number) => void} visit */
