@@ -20,7 +20,7 @@ fn mark_and_sweep_runs_the_same_programs() {
 #[test]
 fn mark_and_sweep_agrees_with_its_verilog() {
     lint(&portable().machine("lispbm"));
-    check_cases(&["lispbm/closures"], &["--engine", "lockstep", "--gc-stress", "--heap", "300", "--stack", "200"]);
+    check_cases(&["lispbm/lists"], &["--engine", "lockstep", "--gc-stress", "--heap", "300", "--stack", "200"]);
 }
 
 #[test]
