@@ -72,6 +72,7 @@ pub fn files(design: &Design, board: &Board) -> Result<Vec<File>, Error> {
         File::render("Makefile", &Makefile { recipe, writes_flash: board.tools.loader_writes_flash })?,
         File::render("eceval.core", &FuseSocCore { sources, constraints, constraints_type, has_pll })?,
     ]);
+    files.extend(synthesis::lut_map(board));
     files.extend(has_pll.then(|| File::new("sim/pll.v", PLL_STAND_IN)));
     files.extend(recipe.image_address.map(|_| File::new("image.bin", design.image.bytes())));
     Ok(files)

@@ -3,6 +3,7 @@
 use askama::Template;
 use eceval_datapath::{Access, Control, Design};
 
+use crate::File;
 use crate::board::{Board, Family};
 
 /// How many cells of one kind the netlist may have.
@@ -41,6 +42,12 @@ pub(crate) fn ram_counts(design: &Design, board: &Board) -> Vec<RamCount> {
     counts
 }
 
+/// The file without which nextpnr would time only part of a Gowin design.
+pub(super) fn lut_map(board: &Board) -> Option<File> {
+    let map = include_str!("../../templates/board/widen_luts.v");
+    (board.fpga.family == Family::Gowin).then(|| File::new("widen_luts.v", map))
+}
+
 #[derive(Template)]
 #[template(path = "board/synth.ys", escape = "none")]
 pub(super) struct Script<'a> {
@@ -48,6 +55,7 @@ pub(super) struct Script<'a> {
     memory_style: Option<&'static str>,
     command: String,
     ice40_libraries: Option<&'static str>,
+    widens_luts: bool,
     counts: Vec<RamCount>,
 }
 
@@ -71,6 +79,7 @@ impl<'a> Script<'a> {
             } else {
                 "-lib +/ice40/brams.txt"
             }),
+            widens_luts: lut_map(board).is_some(),
             counts: ram_counts(design, board),
         }
     }

@@ -18,6 +18,12 @@ fn build(board: &str) -> Value {
     assert!(figure("heap_cells") >= cells.into() && figure("stack_words") >= words.into(), "{report}");
     assert!(figure("fmax_mhz") >= figure("clock_mhz") && figure("clock_mhz") >= 20.0, "{report}");
     assert!(read(report["bitstream"].as_str().unwrap()).len() > 100_000);
+    // Every cycle begins at a RAM. A slowest path that touches none means that the router has left paths untimed.
+    let timing: Value = serde_json::from_slice(&read("timing.json")).unwrap();
+    let mut paths = timing["critical_paths"].as_array().unwrap().iter().filter(|path| path["from"] == path["to"]);
+    let slowest = paths.next().unwrap().to_string();
+    assert!(slowest.contains("u_microcode") || slowest.contains("u_memory"), "{slowest}");
+    assert!(!String::from_utf8_lossy(&read("cells.txt")).contains("LUT3"), "nextpnr cannot time a Gowin's LUT3");
     report
 }
 
@@ -29,11 +35,27 @@ fn icebreaker_bitstream() {
 }
 
 #[test]
-#[ignore = "place and route takes minutes for each board"]
-fn other_bitstreams() {
-    for (board, ..) in &BOARDS[1..] {
-        build(board);
-    }
+#[ignore = "place and route takes minutes"]
+fn other_bitstream_ulx3s_25f() {
+    build("ulx3s-25f");
+}
+
+#[test]
+#[ignore = "place and route takes minutes"]
+fn other_bitstream_ulx3s_85f() {
+    build("ulx3s-85f");
+}
+
+#[test]
+#[ignore = "place and route takes minutes"]
+fn other_bitstream_tangnano9k() {
+    build("tangnano9k");
+}
+
+#[test]
+#[ignore = "place and route takes minutes"]
+fn other_bitstream_tangnano20k() {
+    build("tangnano20k");
 }
 
 #[test]
