@@ -1,6 +1,7 @@
 //! Register machines: the book's notation as a Rust value.
 
 pub mod build;
+mod edit;
 mod file;
 mod parse;
 mod print;
@@ -167,40 +168,5 @@ impl Machine {
         let mut seen = rustc_hash::FxHashSet::default();
         let names = self.registers.iter().flatten().chain(used).map(|name| name.text.clone());
         names.filter(|name| seen.insert(name.clone())).collect()
-    }
-
-    /// Replaces the blocks that `blocks` name. A new block goes after the one before it in `blocks`, or at the end.
-    pub fn patch(&mut self, blocks: impl IntoIterator<Item = Block>) {
-        let mut next = self.blocks.len();
-        for block in blocks {
-            match self.blocks.iter().position(|old| old.label_text() == block.label_text()) {
-                Some(index) => {
-                    self.blocks[index] = block;
-                    next = index + 1;
-                }
-                None => {
-                    self.blocks.insert(next, block);
-                    next += 1;
-                }
-            }
-        }
-    }
-
-    /// In the blocks with these labels, makes each `goto` to `old` go to `new`.
-    pub fn redirect(&mut self, labels: &[&str], old: &str, new: &str) {
-        let blocks =
-            self.blocks.iter_mut().filter(|block| block.label_text().is_some_and(|label| labels.contains(&label)));
-        for instruction in blocks.flat_map(|block| &mut block.instructions) {
-            if let Kind::Goto(Operand::Label(target)) = &mut instruction.kind
-                && &*target.text == old
-            {
-                *target = new.into();
-            }
-        }
-    }
-
-    /// Takes out blocks that a patch has left with no use.
-    pub fn remove(&mut self, labels: &[&str]) {
-        self.blocks.retain(|block| !block.label_text().is_some_and(|label| labels.contains(&label)));
     }
 }

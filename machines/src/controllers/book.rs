@@ -10,6 +10,12 @@ pub(super) fn machine() -> Machine {
     Machine { evaluator: Some("book".into()), ..build::machine("book", &registers, blocks.concat()) }
 }
 
+/// The blocks with these labels, for another evaluator that has them too.
+pub(super) fn blocks(labels: &[&str]) -> Vec<Block> {
+    let is_wanted = |block: &Block| block.label_text().is_some_and(|label| labels.contains(&label));
+    machine().blocks.into_iter().filter(is_wanted).collect()
+}
+
 #[rustfmt::skip]
 fn driver_loop() -> Vec<Block> {
     vec![

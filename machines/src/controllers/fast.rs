@@ -6,9 +6,17 @@ use eceval_controller_synth::Machine;
 use eceval_controller_synth::machine::build::{self, *};
 use eceval_controller_synth::machine::{Block, Call, Instruction};
 
+use super::book;
+
 pub(super) fn machine() -> Machine {
     let instructions = [values(), control(), calls(), primitives()].concat();
-    let blocks = [driver_loop(), vec![execute(&instructions)], instructions, applications()];
+    let blocks = [
+        driver_loop(),
+        book::blocks(&["print-result", "signal-error"]),
+        vec![execute(&instructions)],
+        instructions,
+        applications(),
+    ];
     let registers = ["code", "env", "val", "right", "proc"];
     Machine { evaluator: Some("fast".into()), ..build::machine("fast", &registers, blocks.concat()) }
 }
@@ -51,15 +59,6 @@ fn driver_loop() -> Vec<Block> {
             perform(op("push-frame", [reg("code"), reg("env")])),
             assign("code", op("input-code", [reg("val")])),
             go_on(),
-        ]),
-        block("print-result", [
-            perform(op("announce-output", [string(";;; EC-Eval value:")])),
-            perform(op("user-print", [reg("val")])),
-            goto(label("read-eval-print-loop")),
-        ]),
-        block("signal-error", [
-            perform(op("print-error", [reg("val")])),
-            goto(label("read-eval-print-loop")),
         ]),
     ]
 }

@@ -4,8 +4,27 @@ use eceval_controller_synth::Machine;
 use eceval_controller_synth::machine::build::{self, *};
 use eceval_controller_synth::machine::{Block, Instruction};
 
+use super::book;
+
+/// The Scheme edition's registers and labels, and this edition's names for them.
+const NAMES: &[(&str, &str)] = &[
+    ("exp", "comp"),
+    ("proc", "fun"),
+    ("read-eval-print-loop", "read-evaluate-print-loop"),
+    ("ev-sequence", "ev-sequence-next"),
+    ("ev-sequence-last-exp", "ev-sequence-last-statement"),
+    ("ev-appl-did-operator", "ev-appl-did-function-expression"),
+    ("ev-appl-operand-loop", "ev-appl-argument-expression-loop"),
+];
+
+/// Blocks in which the editions differ only by their names.
+fn as_in_scheme(labels: &[&str]) -> Vec<Block> {
+    book::blocks(labels).into_iter().map(|block| block.renamed(NAMES)).collect()
+}
+
 pub(super) fn machine() -> Machine {
-    let blocks = [driver_loop(), dispatch(), statements(), applications()];
+    let printing = as_in_scheme(&["print-result", "signal-error"]);
+    let blocks = [driver_loop(), printing, dispatch(), sequences(), statements(), operands(), applications()];
     let registers = ["comp", "env", "val", "continue", "fun", "argl", "unev"];
     Machine { evaluator: Some("js".into()), ..build::machine("js", &registers, blocks.concat()) }
 }
@@ -38,15 +57,6 @@ fn driver_loop() -> Vec<Block> {
             assign("continue", label("print-result")),
             goto(label("eval-dispatch")),
         ]].concat()),
-        block("print-result", [
-            perform(op("announce-output", [string(";;; EC-Eval value:")])),
-            perform(op("user-print", [reg("val")])),
-            goto(label("read-evaluate-print-loop")),
-        ]),
-        block("signal-error", [
-            perform(op("print-error", [reg("val")])),
-            goto(label("read-evaluate-print-loop")),
-        ]),
     ]
 }
 
@@ -126,30 +136,19 @@ fn store(name: &str, after: impl IntoIterator<Item = Instruction>) -> Vec<Block>
 }
 
 #[rustfmt::skip]
+fn sequences() -> Vec<Block> {
+    let start = block("ev-sequence", [
+        take("unev", "first"),
+        test(op("no-more-exps?", [reg("unev")])),
+        branch("ev-undefined"),
+        save("continue"),
+    ]);
+    [vec![start], as_in_scheme(&["ev-sequence", "ev-sequence-continue", "ev-sequence-last-exp"])].concat()
+}
+
+#[rustfmt::skip]
 fn statements() -> Vec<Block> {
     let blocks = vec![
-        block("ev-sequence", [
-            take("unev", "first"),
-            test(op("no-more-exps?", [reg("unev")])),
-            branch("ev-undefined"),
-            save("continue"),
-        ]),
-        block("ev-sequence-next", [
-            assign("comp", op("first-exp", [reg("unev")])),
-            test(op("last-exp?", [reg("unev")])),
-            branch("ev-sequence-last-statement"),
-            save("unev"),
-            save("env"),
-            assign("continue", label("ev-sequence-continue")),
-            goto(label("eval-dispatch")),
-        ]),
-        block("ev-sequence-continue", [
-            restore("env"),
-            restore("unev"),
-            assign("unev", op("rest-exps", [reg("unev")])),
-            goto(label("ev-sequence-next")),
-        ]),
-        block("ev-sequence-last-statement", [restore("continue"), goto(label("eval-dispatch"))]),
         block("ev-block", [vec![take("comp", "first")], open_scope(), vec![goto(label("eval-dispatch"))]].concat()),
         block("ev-return", [
             perform(op("revert-stack-to-marker", [])),
@@ -165,8 +164,8 @@ fn statements() -> Vec<Block> {
 }
 
 #[rustfmt::skip]
-fn applications() -> Vec<Block> {
-    vec![
+fn operands() -> Vec<Block> {
+    let start = vec![
         block("ev-operator-combination", [assign("comp", op("operator-combination->application", [reg("comp")]))]),
         block("ev-application", [
             save("continue"),
@@ -177,39 +176,17 @@ fn applications() -> Vec<Block> {
             assign("continue", label("ev-appl-did-function-expression")),
             goto(label("eval-dispatch")),
         ]),
-        block("ev-appl-did-function-expression", [
-            restore("unev"),
-            restore("env"),
-            assign("argl", op("empty-arglist", [])),
-            assign("fun", reg("val")),
-            test(op("no-operands?", [reg("unev")])),
-            branch("apply-dispatch"),
-            save("fun"),
-        ]),
-        block("ev-appl-argument-expression-loop", [
-            save("argl"),
-            assign("comp", op("first-operand", [reg("unev")])),
-            test(op("last-operand?", [reg("unev")])),
-            branch("ev-appl-last-arg"),
-            save("env"),
-            save("unev"),
-            assign("continue", label("ev-appl-accumulate-arg")),
-            goto(label("eval-dispatch")),
-        ]),
-        block("ev-appl-accumulate-arg", [
-            restore("unev"),
-            restore("env"),
-            restore("argl"),
-            assign("argl", op("adjoin-arg", [reg("val"), reg("argl")])),
-            assign("unev", op("rest-operands", [reg("unev")])),
-            goto(label("ev-appl-argument-expression-loop")),
-        ]),
-        block("ev-appl-last-arg", [assign("continue", label("ev-appl-accum-last-arg")), goto(label("eval-dispatch"))]),
-        block("ev-appl-accum-last-arg", [
-            restore("argl"),
-            assign("argl", op("adjoin-arg", [reg("val"), reg("argl")])),
-            restore("fun"),
-        ]),
+    ];
+    let operand_loop = as_in_scheme(&[
+        "ev-appl-did-operator", "ev-appl-operand-loop", "ev-appl-accumulate-arg", "ev-appl-last-arg",
+        "ev-appl-accum-last-arg",
+    ]);
+    [start, operand_loop].concat()
+}
+
+#[rustfmt::skip]
+fn applications() -> Vec<Block> {
+    vec![
         block("apply-dispatch", [
             test(op("compound-procedure?", [reg("fun")])),
             branch("compound-apply"),

@@ -2,17 +2,20 @@
 //! `if`, `and` and `or`; here `env` is saved there, as his description asks.
 
 use eceval_controller_synth::Machine;
-use eceval_controller_synth::machine::Block;
 use eceval_controller_synth::machine::build::{self, *};
+use eceval_controller_synth::machine::{Block, Instruction};
+
+use super::book;
 
 pub(super) fn machine() -> Machine {
-    let blocks = [driver_loop(), dispatch(), forms(), connective("and"), connective("or"), applications()];
+    let errors = book::blocks(&["signal-error"]);
+    let blocks = [driver_loop(), errors, dispatch(), forms(), connective("and"), connective("or"), applications()];
     let registers = ["cont", "env", "unev", "prg", "exp", "argl", "val", "fun"];
     Machine { evaluator: Some("lispbm".into()), ..build::machine("lispbm", &registers, blocks.concat()) }
 }
 
 /// Evaluates `exp`, and comes back to `place`.
-fn evaluate(place: &str) -> [eceval_controller_synth::machine::Instruction; 2] {
+fn evaluate(place: &str) -> [Instruction; 2] {
     [assign("cont", label(place)), goto(label("eval-dispatch"))]
 }
 
@@ -35,10 +38,6 @@ fn driver_loop() -> Vec<Block> {
             branch("next-in-program"),
             perform(op("announce-output", [string(";;; EC-Eval value:")])),
             perform(op("user-print", [reg("val")])),
-            goto(label("read-eval-print-loop")),
-        ]),
-        block("signal-error", [
-            perform(op("print-error", [reg("val")])),
             goto(label("read-eval-print-loop")),
         ]),
     ]

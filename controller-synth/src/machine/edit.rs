@@ -1,0 +1,68 @@
+//! Makes one machine out of another.
+
+use super::{Block, Call, Expression, Kind, Machine, Name, Operand};
+
+impl Machine {
+    /// Replaces the blocks that `blocks` name. A new block goes after the one before it in `blocks`, or at the end.
+    pub fn patch(&mut self, blocks: impl IntoIterator<Item = Block>) {
+        let mut next = self.blocks.len();
+        for block in blocks {
+            match self.blocks.iter().position(|old| old.label_text() == block.label_text()) {
+                Some(index) => {
+                    self.blocks[index] = block;
+                    next = index + 1;
+                }
+                None => {
+                    self.blocks.insert(next, block);
+                    next += 1;
+                }
+            }
+        }
+    }
+
+    /// In the blocks with these labels, makes each `goto` to `old` go to `new`.
+    pub fn redirect(&mut self, labels: &[&str], old: &str, new: &str) {
+        let blocks =
+            self.blocks.iter_mut().filter(|block| block.label_text().is_some_and(|label| labels.contains(&label)));
+        for instruction in blocks.flat_map(|block| &mut block.instructions) {
+            if let Kind::Goto(Operand::Label(target)) = &mut instruction.kind
+                && &*target.text == old
+            {
+                *target = new.into();
+            }
+        }
+    }
+
+    /// Takes out blocks that a patch has left with no use.
+    pub fn remove(&mut self, labels: &[&str]) {
+        self.blocks.retain(|block| !block.label_text().is_some_and(|label| labels.contains(&label)));
+    }
+}
+
+impl Block {
+    /// With each register or label that is the first of a pair changed to the second.
+    pub fn renamed(mut self, pairs: &[(&str, &str)]) -> Self {
+        let instructions = self.instructions.iter_mut().flat_map(|instruction| names(&mut instruction.kind));
+        for name in self.label.iter_mut().chain(instructions) {
+            if let Some(&(_, new)) = pairs.iter().find(|(old, _)| *old == &*name.text) {
+                name.text = new.into();
+            }
+        }
+        self
+    }
+}
+
+/// The registers and labels of an instruction.
+fn names(kind: &mut Kind) -> impl Iterator<Item = &mut Name> {
+    let (own, operands): (_, &mut [Operand]) = match kind {
+        Kind::Assign(name, Expression::Operand(operand)) => (Some(name), std::slice::from_mut(operand)),
+        Kind::Assign(name, Expression::Call(call)) => (Some(name), &mut call.operands),
+        Kind::Test(Call { operands, .. }) | Kind::Perform(Call { operands, .. }) => (None, operands),
+        Kind::Goto(operand) => (None, std::slice::from_mut(operand)),
+        Kind::Branch(name) | Kind::Save(name) | Kind::Restore(name) => (Some(name), &mut []),
+    };
+    own.into_iter().chain(operands.iter_mut().filter_map(|operand| match operand {
+        Operand::Register(name) | Operand::Label(name) => Some(name),
+        Operand::Constant(_) => None,
+    }))
+}
