@@ -61,5 +61,10 @@
 (define-inline (enter-phase phase) (%do 'set-phase phase))
 (define-inline (in-phase? phase) (%eq? (%in 'phase) phase))
 
+;; While the shield is up, no trap is taken and an interrupt waits. A collection raises it too, and is counted.
+(define-inline (raise-shield) (%do 'set-shield 2))
+(define-inline (begin-collection) (%do 'set-shield 1))
+(define-inline (lower-shield) (%do 'set-shield 0))
+
 (define-inline (runtime) (%in 'runtime))
 (primitives runtime)

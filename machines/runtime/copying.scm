@@ -14,7 +14,7 @@
   (%do 'set-limit (if (stressed?) 0 (%+ (room) space))))
 
 (define (on-heap-exhausted)
-  (%do 'set-shield 1)
+  (begin-collection)
   (%push-registers)
   (collect)
   (note-survivors (live-cells))

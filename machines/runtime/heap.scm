@@ -30,7 +30,7 @@
 ;; The registers are the program's again, so this must use no temporary.
 (define-inline (finish-collection)
   (when exhausted? (out-of-memory))
-  (%do 'set-shield 0))
+  (lower-shield))
 
 (define-failure (out-of-memory)
   (set! grace? #t)

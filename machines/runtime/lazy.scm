@@ -11,10 +11,10 @@
 
 (define-inline (memoise! thunk value)
   (checked-thunk thunk)
-  (%do 'set-shield 2)
+  (raise-shield)
   (%set-car! thunk value)
   (%set-cdr! thunk #t)
-  (%do 'set-shield 0))
+  (lower-shield))
 
 ;; The parameters whose operands are delayed. The library's procedures are strict, like primitives, and so is a
 ;; rest parameter: it is a list, and no list holds a thunk.

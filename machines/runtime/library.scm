@@ -52,10 +52,10 @@
 (define (fulfil! promise value)
   (unless (%car promise)
     ;; An interrupt between the two writes would spoil the promise.
-    (%do 'set-shield 2)
+    (raise-shield)
     (%set-cdr! promise value)
     (%set-car! promise #t)
-    (%do 'set-shield 0))
+    (lower-shield))
   (%cdr promise))
 
 (define-interpreted (force x) (if (pending? x) (fulfil! x ((promised x))) (promised x)))

@@ -137,3 +137,15 @@
 (define (member key items) (search key items #t #f))
 (define (assoc key items) (search key items #t #t))
 (primitives list? length reverse append list-tail list-ref last-pair equal? memq assq member assoc)
+
+;; assq, for lists that are known to be sound.
+(define (find-entry key entries)
+  (and (pair? entries)
+       (let ((entry (%car entries)) (rest (%cdr entries)))
+         (if (%eq? (%car entry) key) entry (find-entry key rest)))))
+
+;; The optional operand in the list `more`.
+(define (optional more default)
+  (cond ((null? more) default)
+        ((null? (%cdr more)) (%car more))
+        (else (wrong-operand-count more))))

@@ -22,7 +22,7 @@
   (when (or (stressed?) (%< (room) cells-in-use)) (%do 'set-limit 0)))
 
 (define (on-heap-exhausted)
-  (%do 'set-shield 2)
+  (raise-shield)
   (%push-registers)
   (set! exhausted? #f)
   (when (or (stressed?)
@@ -63,7 +63,7 @@
     (set! free-runs start)))
 
 (define-inline (collect)
-  (%do 'set-shield 1)
+  (begin-collection)
   (mark-cells 0 (%in 'stack-pointer))
   (mark-cells (%layout 'image-start) (%layout 'roots-end))
   (sweep)

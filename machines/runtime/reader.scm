@@ -92,12 +92,6 @@
           ((and full? (%eq? c #\x)) (read-hex-escape))
           (else (read-error "read error: unknown escape" c) c))))
 
-;; assq, for lists that are known to be sound.
-(define (find-entry key entries)
-  (and (pair? entries)
-       (let ((entry (%car entries)) (rest (%cdr entries)))
-         (if (%eq? (%car entry) key) entry (find-entry key rest)))))
-
 (define (read-token)
   (skip-blanks)
   (let ((c (needed-char)))

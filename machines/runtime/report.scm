@@ -8,7 +8,7 @@
 ;; `who` is the name or primitive to blame, #f for none, or #t if the culprit is the list of `error`'s irritants.
 (define-failure (fail-in message culprit)
   (%do 'set-stack-pointer 0)
-  (%do 'set-shield 0)
+  (lower-shield)
   (%set-car! condition-cell message)
   (%set-cdr! condition-cell culprit)
   (signal (%as 'condition condition-cell)))

@@ -160,10 +160,9 @@ impl Expander {
     fn declare(&mut self, form: &Datum) -> Result<Option<(Local, Datum)>, Diagnostic> {
         let Some(("define", operands)) = form.as_form() else { return Ok(None) };
         let [target, forms @ ..] = operands else { return Err(bad_syntax(form)) };
-        let (name, value) = match (target.split_tail(), forms) {
-            (([], Some(name)), [value]) => (name, value.clone()),
-            (([name, fixed @ ..], rest), _) => {
-                let parameters = Datum::dotted(fixed.to_vec(), rest.cloned().unwrap_or_else(|| Datum::list([])));
+        let (name, value) = match (target.as_signature(), forms) {
+            (None, [value]) => (target, value.clone()),
+            (Some((name, parameters)), _) => {
                 (name, Datum::form("lambda", std::iter::once(parameters).chain(forms.iter().cloned())))
             }
             _ => return Err(bad_syntax(form)),
@@ -201,7 +200,7 @@ impl Expander {
     }
 
     fn call(&mut self, operator: &Datum, operands: Vec<Expr>) -> Expanded {
-        if let Some(("lambda" | "λ", [parameters, forms @ ..])) = operator.as_form() {
+        if let Some((parameters, forms)) = operator.as_lambda() {
             let id = self.scoped(|this| this.declare_helper("lambda"));
             self.define_helper(id, parameters, |this| this.body(forms, operator))?;
             return Ok(Expr::CallHelper(id, operands, operator.span.clone()));
@@ -329,7 +328,7 @@ impl Expander {
             let mut steps = Vec::new();
             let mut held_back = Vec::new();
             for (name, value) in bindings(list)? {
-                if let Some(("lambda" | "λ", [parameters, forms @ ..])) = value.as_form() {
+                if let Some((parameters, forms)) = value.as_lambda() {
                     let id = this.declare_helper(name_of(name)?);
                     held_back.extend(this.scope.pop());
                     this.define_helper(id, parameters, |this| this.body(forms, value))?;

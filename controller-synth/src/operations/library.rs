@@ -103,7 +103,7 @@ impl fmt::Display for Arity {
 #[derive(Clone, Debug, Default)]
 pub struct Library {
     definitions: Vec<Definition>,
-    own: FxHashMap<Arc<str>, DefinitionId>,
+    pub(super) own: FxHashMap<Arc<str>, DefinitionId>,
     user: FxHashMap<Arc<str>, DefinitionId>,
     table: FxHashMap<Arc<str>, DefinitionId>,
     /// For each exported name, the library's own name for it, and whether it is a primitive.
@@ -261,43 +261,6 @@ impl Library {
         }
     }
 
-    /// Where the operation or library procedure `name` is defined, and then the procedures of the same file that
-    /// it relies on, nearest first.
-    pub fn sources(&self, machine: &Machine, name: &str) -> Vec<Span> {
-        let library = self.with_machine(machine);
-        let target = library.operation(name).or_else(|| library.lookup(name, Layer::Library));
-        let mut found = Vec::new();
-        match target {
-            Some(Target::Definition { id, .. }) => found.push(id),
-            _ => found.extend(library.own.get(name)),
-        }
-        let mut searched = 0;
-        while let Some(user) = found.get(searched).map(|&id| library.definition(id)) {
-            searched += 1;
-            let mut note = |name: &str| {
-                let Some(Target::Definition { id, .. }) = library.lookup(name, user.layer) else { return };
-                let used = library.definition(id);
-                let is_procedure = matches!(used.body, Body::Procedure { .. });
-                if is_procedure && used.span.file() == user.span.file() && !found.contains(&id) {
-                    found.push(id);
-                }
-            };
-            match &user.body {
-                Body::Fold { combine: step, .. } | Body::Chain { compare: step } => note(step),
-                Body::Procedure { forms, .. } => {
-                    for form in forms {
-                        form.any(&mut |part| {
-                            part.as_form().into_iter().for_each(|(head, _)| note(head));
-                            false
-                        });
-                    }
-                }
-                Body::Value(_) | Body::Variable(_) | Body::Register => {}
-            }
-        }
-        found.into_iter().map(|id| library.definition(id).span.clone()).collect()
-    }
-
     /// `None` if the target is no procedure.
     pub(crate) fn arity(&self, target: Target) -> Option<Arity> {
         let Target::Definition { id, .. } = target else { return Some(Arity { least: 0, more: true }) };
@@ -343,21 +306,18 @@ impl Library {
 
 fn definition(form: &Datum) -> Result<(Arc<str>, Body), Diagnostic> {
     let Some((keyword, [target, forms @ ..])) = form.as_form() else { return Err(malformed(form)) };
-    match (target.split_tail(), forms) {
-        (([], Some(name)), [value]) => Ok((name.as_symbol().ok_or_else(|| malformed(form))?.into(), value_body(value))),
-        (([name, fixed @ ..], rest), [_, ..]) => {
-            let name = name.as_symbol().ok_or_else(|| malformed(form))?;
-            let parameters = Datum::dotted(fixed.to_vec(), rest.cloned().unwrap_or_else(|| Datum::list([])));
-            Ok((name.into(), procedure_body(keyword, parameters.at(&target.span), forms)))
-        }
-        _ => Err(malformed(form)),
-    }
+    let (name, body) = match (target.as_signature(), forms) {
+        (None, [value]) => (target, value_body(value)),
+        (Some((name, parameters)), [_, ..]) => (name, procedure_body(keyword, parameters, forms)),
+        _ => return Err(malformed(form)),
+    };
+    Ok((name.as_symbol().ok_or_else(|| malformed(form))?.into(), body))
 }
 
 fn value_body(value: &Datum) -> Body {
-    match value.as_form() {
-        Some(("lambda" | "λ", [parameters, forms @ ..])) => procedure_body("define", parameters.clone(), forms),
-        _ => Body::Value(value.clone()),
+    match value.as_lambda() {
+        Some((parameters, forms)) => procedure_body("define", parameters.clone(), forms),
+        None => Body::Value(value.clone()),
     }
 }
 

@@ -4,6 +4,7 @@ mod analyse;
 mod expand;
 mod library;
 mod quasiquote;
+mod sources;
 mod tree;
 
 pub(crate) use expand::{CONSTANT_FORMS, expand};

@@ -100,6 +100,18 @@ impl Datum {
         }
     }
 
+    /// The name and the parameters of `(name . parameters)`.
+    pub fn as_signature(&self) -> Option<(&Datum, Datum)> {
+        let ([name, fixed @ ..], rest) = self.split_tail() else { return None };
+        Some((name, Self::dotted(fixed.to_vec(), rest.cloned().unwrap_or_else(|| Self::list([]))).at(&self.span)))
+    }
+
+    /// The parameters and the body of a `lambda`.
+    pub fn as_lambda(&self) -> Option<(&Datum, &[Datum])> {
+        let ("lambda" | "λ", [parameters, body @ ..]) = self.as_form()? else { return None };
+        Some((parameters, body))
+    }
+
     /// What stands under a quote mark.
     pub fn unquoted(&self) -> Option<&Datum> {
         match self.as_form()? {

@@ -1,11 +1,5 @@
 ;;; Vectors, and the blocks that they share with strings: a run of cells that holds a length and then the elements.
 
-;; The optional operand in the list `more`.
-(define (optional more default)
-  (cond ((null? more) default)
-        ((null? (%cdr more)) (%car more))
-        (else (wrong-operand-count more))))
-
 ;; `kind` is any word with the block's tag.
 (define (make-block kind size fill)
   (cond ((not (exact-integer? size)) (wrong-type size))
@@ -13,11 +7,11 @@
         ((bignum? size) (out-of-memory)))
   (reserve-cells (%+ (half size) 1))
   ;; No collection may come between the cells.
-  (%do 'set-shield 2)
+  (raise-shield)
   (let ((first (%retag (%cons size fill) kind)))
     (do ((left size (%- left 2))) ((%< left 2))
       (%cons fill fill))
-    (%do 'set-shield 0)
+    (lower-shield)
     first))
 
 (define-inline (block-length block) (%car block))

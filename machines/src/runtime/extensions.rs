@@ -44,17 +44,10 @@ pub(super) fn extensions(machine: &Machine) -> Vec<Datum> {
 
 /// A procedure's name, its number of fixed parameters, and whether it takes more.
 fn signature(definition: &Datum) -> Option<(&str, usize, bool)> {
-    let (name, (fixed, rest)) = match definition.parts() {
-        [_, name, value] if name.as_symbol().is_some() => match value.as_form()? {
-            ("lambda", [parameters, ..]) => (name, parameters.split_tail()),
-            _ => return None,
-        },
-        [_, target, ..] => {
-            let (named, rest) = target.split_tail();
-            let (name, fixed) = named.split_first()?;
-            (name, (fixed, rest))
-        }
-        _ => return None,
+    let (name, parameters) = match definition.parts() {
+        [_, name, value] if name.as_symbol().is_some() => (name, value.as_lambda()?.0.clone()),
+        parts => parts.get(1)?.as_signature()?,
     };
+    let (fixed, rest) = parameters.split_tail();
     Some((name.as_symbol()?, fixed.len(), rest.is_some()))
 }

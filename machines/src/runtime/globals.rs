@@ -152,8 +152,7 @@ fn primitive(name: &str, own: &str, definitions: &BTreeMap<&str, &Datum>, place:
 
 fn closure(target: &Datum, body: &[Datum], procedures: &BTreeSet<&str>, analysed: bool) -> Datum {
     let (named, rest) = target.split_tail();
-    let parameters =
-        Datum::dotted(named.iter().skip(1).cloned().collect(), rest.cloned().unwrap_or_else(|| Datum::list([])));
+    let parameters = target.as_signature().map_or_else(|| Datum::list([]), |(_, parameters)| parameters);
     let code =
         Datum::list(std::iter::once(parameters).chain(body.iter().map(|form| with_procedures(form, procedures))));
     let code = Datum::form("quasiquote", [code]);

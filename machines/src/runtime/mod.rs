@@ -1,5 +1,6 @@
 //! Assembles the run-time library for one chip from the Scheme files in `runtime/`.
 
+mod comparisons;
 mod extensions;
 mod globals;
 
@@ -59,7 +60,7 @@ const FULL: Files = files![
     "full/numerals.scm",
     "full/vectors.scm",
     "full/strings.scm",
-    "full/comparisons.scm",
+    "full/io.scm",
     "full/forms.scm",
     "full/library.scm",
 ];
@@ -104,7 +105,8 @@ pub(crate) fn library(machine: &Machine, config: &Config, console: Console) -> R
     let settings = settings(machine, config, console);
     let mut forms = Vec::new();
     for (name, text) in files.into_iter().chain([("settings", settings.as_str())]) {
-        forms.extend(read(&SourceFile::new(format!("runtime/{name}"), text))?);
+        forms
+            .extend(read(&SourceFile::new(format!("runtime/{name}"), text))?.into_iter().flat_map(comparisons::expand));
     }
     if evaluator == "lispbm" {
         forms.extend(extensions::extensions(machine));
