@@ -123,7 +123,7 @@ fn exercises() -> Result<String, Error> {
 }
 
 /// The two tables, in Markdown.
-pub fn tables() -> Result<[String; 2], Error> {
+pub(crate) fn tables() -> Result<[String; 2], Error> {
     let names = ["book", "cond", "non-tail", "lazy", "fast", "lispbm", "js"];
     let mut evaluators = names.into_iter().map(Evaluator::new).collect::<Result<Vec<_>, _>>()?;
     Ok([side_by_side(&mut evaluators)?, exercises()?])

@@ -28,8 +28,8 @@ pub(crate) fn find(name: &Path) -> Result<Board, Error> {
 }
 
 /// The control store's width is known only after linking, so a trial link shows how much RAM it leaves.
-/// The board's clock is lowered if the design calls for it.
-pub(crate) fn fit(board: &mut Board, microprogram: &Microprogram, config: &Config) -> Result<Design, Error> {
+/// Gives the design, and the board with the clock that this design can meet.
+pub(crate) fn fit(board: Board, microprogram: &Microprogram, config: &Config) -> Result<(Design, Board), Error> {
     let linked = |sizes| link(microprogram, &Config { sizes, ..config.clone() }).map_err(Error::new);
     let cells_left = |design: &Design| board.ram_budget(design).map(|budget| budget.cells).map_err(Error::new);
     let mut cells = cells_left(&linked(Sizes { heap: Heap::Cells(1000), stack_words: 1000, ram_cells: None })?)?;
@@ -38,8 +38,8 @@ pub(crate) fn fit(board: &mut Board, microprogram: &Microprogram, config: &Confi
         // Other addresses are other constants, which can widen a field.
         cells = cells_left(&design)?;
         if design.memory.cells <= cells {
-            board.clock = board.clock.for_design(&design);
-            return Ok(Design { clock_hz: board.clock.hz(), ..design });
+            let clock = board.clock.for_design(&design);
+            return Ok((Design { clock_hz: clock.hz(), ..design }, Board { clock, ..board }));
         }
     }
 }

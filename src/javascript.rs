@@ -1,6 +1,7 @@
 //! The `parse` that the JavaScript edition takes as given: JavaScript to the components that js.scm describes.
 //! It is the one place where the host does part of a chip's reading.
 
+use eceval_controller_synth::Machine;
 use eceval_controller_synth::source::{Datum, Form, Number};
 use tree_sitter::{Node, Parser, Tree};
 
@@ -17,6 +18,15 @@ struct Refusal {
 }
 
 type Translated<T = Datum> = Result<T, Refusal>;
+
+pub(crate) fn speaks_javascript(machine: &Machine) -> bool {
+    machine.evaluator.as_deref() == Some("js")
+}
+
+/// A program as the machine's reader takes it.
+pub(crate) fn for_reader(machine: &Machine, program: Text) -> Text {
+    if speaks_javascript(machine) { translate(&program) } else { program }
+}
 
 fn parse(text: &str) -> Option<Tree> {
     let mut parser = Parser::new();

@@ -29,6 +29,7 @@
 #![warn(missing_docs)]
 
 mod board;
+mod builder;
 mod chip;
 mod cli;
 mod error;
@@ -42,7 +43,8 @@ mod study;
 mod text_file;
 mod word;
 
-pub use chip::{Chip, ChipBuilder};
+pub use builder::ChipBuilder;
+pub use chip::Chip;
 pub use error::{Error, ErrorKind};
 pub use options::{Collector, Control, Engine, Language, Pass};
 pub use record::{Counters, Record};

@@ -4,17 +4,13 @@ use std::collections::VecDeque;
 use std::sync::Arc;
 
 use eceval_controller_synth::Machine;
+use eceval_datapath::keys::{END_OF_INPUT, literally};
 use eceval_datapath::{Kind, Notation, Phase, Source, Stop, Word};
 use eceval_sim::{Event, Host};
 
-use crate::chip::for_reader;
+use crate::javascript::for_reader;
 use crate::text_file::Text;
 use crate::{Counters, Error, Record};
-
-pub(crate) const END_OF_INPUT: u8 = 0x04;
-/// Makes the chip's line editor take the next byte as it is.
-pub(crate) const LITERAL_NEXT: u8 = 0x16;
-pub(crate) const EDITING_KEYS: [u8; 4] = [END_OF_INPUT, 0x08, LITERAL_NEXT, 0x7f];
 
 /// A cycle limit is for evaluating. Printing gets at least this many, so that a small limit still gives answers.
 const PRINTING_CYCLES: u64 = 100_000_000;
@@ -150,10 +146,7 @@ impl Session {
             self.host.queue(is_evaluator.then_some(END_OF_INPUT));
             return Progress::Working;
         };
-        let typed = line
-            .bytes()
-            .flat_map(|byte| EDITING_KEYS.contains(&byte).then_some(LITERAL_NEXT).into_iter().chain([byte]));
-        self.host.queue(typed.chain([b'\n']));
+        self.host.queue(line.bytes().flat_map(literally).chain([b'\n']));
         self.given = (bytes + line.len() + 1, lines + 1);
         Progress::Working
     }

@@ -39,7 +39,7 @@ fn column(machine: &str) -> Fallible<Vec<String>> {
     Ok(cells)
 }
 
-pub fn print() -> Fallible<()> {
+pub(crate) fn print() -> Fallible<()> {
     let [book, fast] = MACHINES.map(column);
     println!("| Cycles | `book` | `fast` |\n|---|--:|--:|");
     let names = OPERATIONS.iter().map(|operation| operation.0).chain(["A live cell of a list, in a collection"]);

@@ -11,9 +11,9 @@ use tools::{Fallible, Routed, read_json, run, scratch};
 
 const MACHINES: [&str; 2] = ["book", "fast"];
 
-const FIB: &str = include_str!("../../tests/cases/speed/fast-fib.scm");
-const TAK: &str = include_str!("../../tests/cases/speed/fast-tak.scm");
-const CONS: &str = include_str!("../../tests/cases/speed/fast-cons.scm");
+const FIB: &str = include_str!("../../tests/cases/speed/fib.scm");
+const TAK: &str = include_str!("../../tests/cases/speed/tak.scm");
+const CONS: &str = include_str!("../../tests/cases/speed/cons.scm");
 const CLOSURES: &str = include_str!("../../tests/programs/closures.scm");
 const FIB_CALLS: f64 = 21_891.0;
 const TAK_CALLS: f64 = 63_609.0;

@@ -5,10 +5,10 @@ use std::path::PathBuf;
 
 use crate::tools::{Fallible, Routed, read_json, run, scratch, variable};
 
-pub struct System(PathBuf);
+pub(crate) struct System(PathBuf);
 
 impl System {
-    pub fn compile() -> Fallible<Self> {
+    pub(crate) fn compile() -> Fallible<Self> {
         let folder = scratch("picorv32")?;
         fs::copy(variable("PICORV32")?, folder.join("picorv32.v"))?;
         fs::write(folder.join("programs.c"), include_str!("picorv32/programs.c"))?;
@@ -25,7 +25,7 @@ impl System {
     }
 
     /// The cycles of fib and of tak.
-    pub fn cycles(&self) -> Fallible<[u64; 2]> {
+    pub(crate) fn cycles(&self) -> Fallible<[u64; 2]> {
         let flags = "--binary -Wno-fatal -Wno-lint --timescale 1ns/1ps --top-module bench bench.v system.v picorv32.v";
         run(&self.0, "verilator", flags.split(' '))?;
         let printed = run(&self.0, &self.0.join("obj_dir/Vbench").to_string_lossy(), [])?;
@@ -36,7 +36,7 @@ impl System {
         }
     }
 
-    pub fn route(&self) -> Fallible<Routed> {
+    pub(crate) fn route(&self) -> Fallible<Routed> {
         let script = "synth_ice40 -dsp -top system -json system.json";
         run(&self.0, &variable("YOSYS")?, ["-q", "-p", script, "system.v", "picorv32.v"])?;
         let flags = "--up5k --package sg48 --json system.json --freq 25 --timing-allow-fail --report timing.json";

@@ -3,26 +3,26 @@
 use std::path::{Path, PathBuf};
 use std::process::Command;
 
-pub type Fallible<T> = Result<T, Box<dyn std::error::Error>>;
+pub(crate) type Fallible<T> = Result<T, Box<dyn std::error::Error>>;
 
 /// The size and the speed of a routed design.
-pub struct Routed {
-    pub logic_cells: u64,
-    pub fmax_mhz: f64,
+pub(crate) struct Routed {
+    pub(crate) logic_cells: u64,
+    pub(crate) fmax_mhz: f64,
 }
 
-pub fn scratch(name: &str) -> Fallible<PathBuf> {
+pub(crate) fn scratch(name: &str) -> Fallible<PathBuf> {
     let folder = Path::new(env!("CARGO_TARGET_TMPDIR")).join("speed").join(name);
     std::fs::create_dir_all(&folder)?;
     Ok(folder)
 }
 
-pub fn variable(name: &str) -> Fallible<String> {
+pub(crate) fn variable(name: &str) -> Fallible<String> {
     Ok(std::env::var(name).map_err(|_| format!("{name} is not set; scripts/bench sets it"))?)
 }
 
 /// Gives the program's standard output.
-pub fn run<'a>(folder: &Path, program: &str, arguments: impl IntoIterator<Item = &'a str>) -> Fallible<String> {
+pub(crate) fn run<'a>(folder: &Path, program: &str, arguments: impl IntoIterator<Item = &'a str>) -> Fallible<String> {
     let output = Command::new(program).args(arguments).current_dir(folder).output();
     let output = output.map_err(|cause| format!("cannot run {program}: {cause}; scripts/bench installs it"))?;
     if !output.status.success() {
@@ -31,6 +31,6 @@ pub fn run<'a>(folder: &Path, program: &str, arguments: impl IntoIterator<Item =
     Ok(String::from_utf8(output.stdout)?)
 }
 
-pub fn read_json(path: &Path) -> Fallible<serde_json::Value> {
+pub(crate) fn read_json(path: &Path) -> Fallible<serde_json::Value> {
     Ok(serde_json::from_slice(&std::fs::read(path)?)?)
 }

@@ -236,6 +236,13 @@ pub(crate) struct Program {
     pub(crate) tag_names: BTreeMap<Tag, String>,
 }
 
+impl Program {
+    /// The routines that turned out to be needed.
+    pub(crate) fn present(&self) -> impl Iterator<Item = RoutineId> {
+        (0..self.routines.len()).filter(|&id| !self.routines[id].blocks.is_empty())
+    }
+}
+
 impl Op {
     pub(crate) fn each_use(&mut self, mut visit: impl FnMut(&mut Value)) {
         match self {
@@ -374,6 +381,22 @@ impl Routine {
 
     pub(crate) fn ops(&self) -> impl Iterator<Item = &Op> {
         self.blocks.iter().flat_map(|block| &block.ops)
+    }
+
+    /// Applies `rename` to every variable that is read or written.
+    pub(crate) fn rename_vars(&mut self, rename: impl Fn(&mut Var)) {
+        let rename_value = |value: &mut Value| {
+            if let Value::Var(var) = value {
+                rename(var);
+            }
+        };
+        for block in &mut self.blocks {
+            for op in &mut block.ops {
+                op.each_use(rename_value);
+                op.each_result(&rename);
+            }
+            block.exit.each_use(rename_value);
+        }
     }
 
     /// Every value that an operation or an exit uses.

@@ -227,7 +227,7 @@ impl Design {
         self.words.len() as u64 * u64::from(self.encoding.width())
     }
 
-    pub fn image_bits(&self) -> u64 {
+    pub(crate) fn image_bits(&self) -> u64 {
         self.image.cells.len() as u64 * 2 * u64::from(self.word_bits())
     }
 

@@ -2,6 +2,7 @@
 
 mod design;
 mod encoding;
+pub mod keys;
 mod listing;
 mod micro;
 mod notation;

@@ -25,7 +25,7 @@ impl Design {
         }
     }
 
-    pub fn source_text(&self, source: Source) -> String {
+    fn source_text(&self, source: Source) -> String {
         match source {
             Source::Register(register) => self.register_name(register).to_owned(),
             Source::Car => "mem.car".into(),

@@ -51,6 +51,10 @@ pub enum Function {
 }
 
 impl Function {
+    pub fn commutes(self) -> bool {
+        matches!(self, Self::Add | Self::And | Self::Xor)
+    }
+
     /// The result, for the functions that depend on the buses alone.
     pub fn apply(self, a: Word, b: Word) -> Option<Word> {
         let fixnum = |bits: u32| bits & Word::FIXNUM_MASK;

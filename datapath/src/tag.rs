@@ -87,9 +87,9 @@ pub struct TagPattern {
 
 impl TagPattern {
     pub const FIXNUM: Self = Self { want: 0x00, care: 0x70 };
-    pub const POINTER: Self = Self { want: 0x40, care: 0x40 };
+    pub(crate) const POINTER: Self = Self { want: 0x40, care: 0x40 };
     pub const SYMBOL: Self = Self { want: 0x40, care: 0x78 };
-    pub const MARKED: Self = Self { want: 0x80, care: 0x80 };
+    pub(crate) const MARKED: Self = Self { want: 0x80, care: 0x80 };
 
     /// The families of tags that operations can test by name. They win over a single tag of the same name.
     pub const NAMED: &[(Self, &str)] = &[

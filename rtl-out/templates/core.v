@@ -255,7 +255,7 @@ module eceval_core (
     .value_i(bus_b[7:0]),
 {%- for latch in v.latches() %}
     .set_{{ latch.name }}_i(set_{{ latch.name }}),
-{%- if latch.name == "leds" || latch.name == "gpio" || latch.name == "flash" %}
+{%- if v.drives_pins(latch) %}
     .{{ latch.name }}_o({{ latch.name }}_o),
 {%- endif %}
 {%- endfor %}

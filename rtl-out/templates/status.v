@@ -9,7 +9,7 @@ module eceval_status (
   input  wire [7:0]  value_i,
 {%- for latch in v.latches() %}
   input  wire        set_{{ latch.name }}_i,
-{%- if latch.name == "leds" || latch.name == "gpio" || latch.name == "flash" %}
+{%- if v.drives_pins(latch) %}
   output wire {{ latch.range() }}{{ latch.name }}_o,
 {%- endif %}
 {%- endfor %}
@@ -42,7 +42,7 @@ module eceval_status (
     if (rst_i) {{ latch.name }}_q <= {{ latch.bits }}'d0;
     else if (set_{{ latch.name }}_i) {{ latch.name }}_q <= value_i[{{ latch.bits - 1 }}:0];
   end
-{%- if latch.name == "leds" || latch.name == "gpio" || latch.name == "flash" %}
+{%- if v.drives_pins(latch) %}
 
   assign {{ latch.name }}_o = {{ latch.name }}_q;
 {%- endif %}

@@ -3,6 +3,8 @@
 //! The chip echoes a byte only when it needs one. So the host types a character and rubs it out: the program sees
 //! nothing, and the echo is the receipt.
 
+use eceval_datapath::keys::DELETE;
+
 const MARK: u8 = 0x1f;
 const RUBBED_OUT: &[u8] = b"\x08 \x08";
 
@@ -22,7 +24,7 @@ pub enum Heard {
 
 impl Receipt {
     /// Not to be sent inside a UTF-8 sequence, or after Ctrl-V.
-    pub const REQUEST: [u8; 2] = [MARK, 0x7f];
+    pub const REQUEST: [u8; 2] = [MARK, DELETE];
 
     pub fn hear(&mut self, byte: u8) -> Heard {
         match self.rest.strip_prefix(&[byte]) {

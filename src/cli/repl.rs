@@ -2,14 +2,14 @@
 
 use std::io::{self, Write};
 
+use eceval_datapath::keys::{CTRL_C, END_OF_INPUT};
 use eceval_datapath::{Phase, Stop};
 use eceval_sim::Event;
 
-use super::terminal::{CTRL_C, Keyboard};
+use super::terminal::Keyboard;
 use super::typist::Typist;
 use super::{Outcome, write_failed};
-use crate::chip::speaks_javascript;
-use crate::session::END_OF_INPUT;
+use crate::javascript::speaks_javascript;
 use crate::{Chip, Engine, Error};
 
 /// Short enough that Ctrl-C feels immediate in any engine.

@@ -5,8 +5,6 @@ use std::sync::mpsc::{Receiver, sync_channel};
 
 use crate::Error;
 
-pub(super) const CTRL_C: u8 = 0x03;
-
 /// While this lives, a terminal is raw: the chip does the echo and the editing. The channel closes with the input.
 pub(super) struct Keyboard {
     pub(super) keys: Receiver<Vec<u8>>,

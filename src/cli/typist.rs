@@ -2,8 +2,9 @@
 
 use std::io::{self, Write};
 
+use eceval_datapath::keys::{BACKSPACE, DELETE, END_OF_INPUT};
+
 use super::write_failed;
-use crate::session::END_OF_INPUT;
 use crate::text_file::Text;
 use crate::{Error, javascript};
 
@@ -31,7 +32,7 @@ impl Typist {
             let ends_line_again = std::mem::replace(&mut self.after_return, key == b'\r') && key == b'\n';
             match key {
                 _ if ends_line_again => {}
-                0x08 | 0x7f => {
+                BACKSPACE | DELETE => {
                     if let Some(last) =
                         pending.iter().rposition(|byte| byte & 0xc0 != 0x80).filter(|&last| pending[last] != b'\n')
                     {

@@ -60,7 +60,7 @@ fn check_case(case: &Path, extra: &[&str]) {
 }
 
 /// Each name is a group, or `group/case`.
-pub fn check_cases(names: &[&str], extra: &[&str]) {
+pub(crate) fn check_cases(names: &[&str], extra: &[&str]) {
     for name in names {
         let path = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/cases").join(name);
         let cases: Vec<_> = match fs::read_dir(&path) {

@@ -6,16 +6,16 @@ use std::process::{Command, Stdio};
 
 use eceval::{Chip, ChipBuilder, Record, Simulation};
 
-pub const FACTORIAL: &str = "(define (factorial n) (if (= n 1) 1 (* (factorial (- n 1)) n)))";
+pub(crate) const FACTORIAL: &str = "(define (factorial n) (if (= n 1) 1 (* (factorial (- n 1)) n)))";
 
-pub struct Finished {
-    pub status: i32,
-    pub stdout: String,
-    pub stderr: String,
+pub(crate) struct Finished {
+    pub(crate) status: i32,
+    pub(crate) stdout: String,
+    pub(crate) stderr: String,
 }
 
 /// Runs a program. One that is missing fails the test.
-pub fn run(program: &str, folder: &Path, arguments: &[&str], input: &[u8]) -> Finished {
+pub(crate) fn run(program: &str, folder: &Path, arguments: &[&str], input: &[u8]) -> Finished {
     let mut command = Command::new(program);
     command.args(arguments).current_dir(folder).stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped());
     let mut child =
@@ -30,39 +30,39 @@ pub fn run(program: &str, folder: &Path, arguments: &[&str], input: &[u8]) -> Fi
     }
 }
 
-pub fn tool(program: &str, folder: &Path, arguments: &[&str]) -> String {
+pub(crate) fn tool(program: &str, folder: &Path, arguments: &[&str]) -> String {
     let finished = run(program, folder, arguments, b"");
     assert_eq!(finished.status, 0, "{program} {arguments:?}\n{}\n{}", finished.stdout, finished.stderr);
     finished.stdout
 }
 
-pub const ECEVAL: &str = env!("CARGO_BIN_EXE_eceval");
+pub(crate) const ECEVAL: &str = env!("CARGO_BIN_EXE_eceval");
 
-pub fn eceval(arguments: &[&str]) -> Finished {
+pub(crate) fn eceval(arguments: &[&str]) -> Finished {
     run(ECEVAL, Path::new(env!("CARGO_MANIFEST_DIR")), arguments, b"")
 }
 
 /// The chip that `eceval verilog` writes. Tests that share it share its Verilator build.
-pub fn portable() -> ChipBuilder {
+pub(crate) fn portable() -> ChipBuilder {
     Chip::builder().portable()
 }
 
-pub fn power_up(builder: ChipBuilder) -> Simulation {
+pub(crate) fn power_up(builder: ChipBuilder) -> Simulation {
     builder.build().unwrap_or_else(|error| panic!("{error}")).simulate().unwrap()
 }
 
 /// The error of a form, or else its value, or else its output.
-pub fn answer(record: &Record) -> String {
+pub(crate) fn answer(record: &Record) -> String {
     record.error.clone().or(record.value.clone()).unwrap_or_else(|| record.output.clone())
 }
 
-pub fn answers(chip: &mut Simulation, text: &str) -> Vec<String> {
+pub(crate) fn answers(chip: &mut Simulation, text: &str) -> Vec<String> {
     chip.run(text).unwrap().iter().map(answer).collect()
 }
 
 /// Checks the answer to the last form of each text, all on one chip.
 #[track_caller]
-pub fn check(chip: &mut Simulation, table: &[(&str, &str)]) {
+pub(crate) fn check(chip: &mut Simulation, table: &[(&str, &str)]) {
     for (text, expected) in table {
         assert_eq!(answers(chip, text).last().map(String::as_str), Some(*expected), "{text}");
     }

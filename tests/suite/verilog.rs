@@ -9,26 +9,26 @@ use tempfile::TempDir;
 
 use crate::support::{FACTORIAL, portable, run, tool};
 
-pub fn written(builder: &ChipBuilder) -> TempDir {
+pub(crate) fn written(builder: &ChipBuilder) -> TempDir {
     let folder = tempfile::tempdir().unwrap();
     builder.build().unwrap_or_else(|error| panic!("{error}")).write_verilog(folder.path()).unwrap();
     folder
 }
 
-pub fn sources(folder: &Path) -> BTreeMap<String, String> {
+pub(crate) fn sources(folder: &Path) -> BTreeMap<String, String> {
     let files = fs::read_dir(folder.join("rtl")).unwrap().map(|entry| entry.unwrap());
     files
         .map(|file| (format!("rtl/{}", file.file_name().display()), fs::read_to_string(file.path()).unwrap()))
         .collect()
 }
 
-pub fn with_sources(program: &str, folder: &Path, arguments: &[&str]) -> String {
+pub(crate) fn with_sources(program: &str, folder: &Path, arguments: &[&str]) -> String {
     let sources = sources(folder);
     tool(program, folder, &arguments.iter().copied().chain(sources.keys().map(String::as_str)).collect::<Vec<_>>())
 }
 
 /// Three tools must accept the design without a warning.
-pub fn lint(builder: &ChipBuilder) {
+pub(crate) fn lint(builder: &ChipBuilder) {
     let folder = written(builder);
     with_sources("verilator", folder.path(), &["--lint-only", "-Wall", "--top-module", "eceval_top"]);
     let icarus = run("sh", folder.path(), &["-c", "iverilog -g2005 -s eceval_top -o lint.vvp rtl/*.v"], b"");

@@ -15,11 +15,10 @@ pub(super) struct CallGraph {
 
 impl CallGraph {
     pub(super) fn new(program: &Program) -> Self {
-        let present = || (0..program.routines.len()).filter(|&id| !program.routines[id].blocks.is_empty());
-        let indirect = present().filter(|&id| program.routines[id].called_indirectly).collect();
+        let indirect = program.present().filter(|&id| program.routines[id].called_indirectly).collect();
         let mut this = Self { groups: Vec::new(), group_of: vec![0; program.routines.len()], indirect };
         let mut graph = DiGraphMap::<RoutineId, ()>::new();
-        for id in present() {
+        for id in program.present() {
             graph.add_node(id);
             for (callee, _) in this.callees(program, id) {
                 graph.add_edge(id, callee, ());

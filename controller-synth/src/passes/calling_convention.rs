@@ -12,6 +12,9 @@ use super::tidy::tidy;
 use crate::ir::{Block, Callee, Exit, Op, Program, Routine, Value, Var};
 use crate::source::Diagnostic;
 
+/// Each takes a temporary, and a few of those must stay free.
+const MOST_OPERANDS: usize = 60;
+
 /// Gives the number of temporaries.
 pub(super) fn apply(program: &mut Program, graph: &CallGraph) -> Result<u32, Diagnostic> {
     let mut changed = vec![Temporaries::MAX; program.routines.len()];
@@ -128,10 +131,10 @@ fn pass_in_order(values: &mut [Value], busy: Temporaries) -> Vec<Op> {
 fn assign_temporaries(routine: &mut Routine, clobbers: &impl Fn(&Callee) -> Temporaries) -> Result<(), Diagnostic> {
     let widest =
         routine.ops().map(|op| op.uses().len()).chain(routine.blocks.iter().map(|block| block.exit.uses().len()));
-    if widest.chain([routine.parameters.len()]).any(|count| count > 60) {
+    if widest.chain([routine.parameters.len()]).any(|count| count > MOST_OPERANDS) {
         return Err(Diagnostic::error(
             &routine.span,
-            format!("a call in `{}` has more than 60 operands", routine.name),
+            format!("a call in `{}` has more than {MOST_OPERANDS} operands", routine.name),
         ));
     }
     let colours = colours(routine, clobbers)?;
@@ -141,11 +144,6 @@ fn assign_temporaries(routine: &mut Routine, clobbers: &impl Fn(&Callee) -> Temp
             *local = colours[*local as usize];
         }
     };
-    let colour_value = |value: &mut Value| {
-        if let Value::Var(var) = value {
-            colour(var);
-        }
-    };
     let mut arrivals = Vec::new();
     for (place, mut parameter) in
         (0..).zip(routine.parameters.clone()).filter(|&(_, parameter)| arriving.contains(parameter))
@@ -153,12 +151,8 @@ fn assign_temporaries(routine: &mut Routine, clobbers: &impl Fn(&Callee) -> Temp
         colour(&mut parameter);
         arrivals.push((parameter, Var::Local(place).into()));
     }
+    routine.rename_vars(colour);
     for block in &mut routine.blocks {
-        for op in &mut block.ops {
-            op.each_use(colour_value);
-            op.each_result(colour);
-        }
-        block.exit.each_use(colour_value);
         block.ops.retain(|op| !matches!(op, Op::Move { to, from } if *from == (*to).into()));
     }
     let liveness = Liveness::new(routine);

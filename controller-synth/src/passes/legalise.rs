@@ -53,8 +53,8 @@ fn commuted<'a>(a: &'a mut Value, b: &mut Value) -> &'a mut Value {
 
 fn op_bus_a(op: &mut Op) -> Option<&mut Value> {
     match op {
-        Op::Compute { function: Function::Add | Function::And | Function::Xor, a, b, .. } => Some(commuted(a, b)),
-        Op::Compute { a, .. } | Op::Push { a, .. } | Op::Cons { car: a, .. } => Some(a),
+        Op::Compute { function, a, b, .. } => Some(if function.commutes() { commuted(a, b) } else { a }),
+        Op::Push { a, .. } | Op::Cons { car: a, .. } => Some(a),
         Op::WriteCar { value: a, .. } | Op::WriteCdr { cell: a, .. } | Op::Call { callee: Callee::Indirect(a), .. } => {
             Some(a)
         }

@@ -25,10 +25,6 @@ pub enum Pass {
     FoldChecks,
 }
 
-impl Pass {
-    pub const ALL: [Pass; 4] = [Pass::FuseTests, Pass::ThreadJumps, Pass::Pack, Pass::FoldChecks];
-}
-
 /// A set of passes; by default, all of them.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Passes {

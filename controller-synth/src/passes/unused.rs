@@ -47,18 +47,7 @@ pub(super) fn remove_hidden_registers(program: &mut Program) {
                 *var = if kept[usize::from(index)] { Var::Register(numbers[usize::from(index)]) } else { sink };
             }
         };
-        let rename_value = |value: &mut Value| {
-            if let Value::Var(var) = value {
-                rename(var);
-            }
-        };
-        for block in &mut routine.blocks {
-            for op in &mut block.ops {
-                op.each_use(rename_value);
-                op.each_result(rename);
-            }
-            block.exit.each_use(rename_value);
-        }
+        routine.rename_vars(rename);
     }
     let mut kept = kept.into_iter();
     program.registers.retain(|_| kept.next() == Some(true));

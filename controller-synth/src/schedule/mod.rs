@@ -4,6 +4,7 @@ mod layout;
 mod pack;
 mod share;
 mod slots;
+mod word;
 
 use std::collections::BTreeMap;
 

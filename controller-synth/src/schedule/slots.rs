@@ -93,13 +93,9 @@ pub(super) fn op_choices(op: &Op) -> Choices {
         ],
         Op::Compute { to, function, a, b } => {
             let slots = Slots { result: Some(to), function: Some(function), ..Slots::on_both(a, b) };
-            if matches!(function, Function::Add | Function::And | Function::Xor) {
-                slots.either_way()
-            } else {
-                smallvec![slots]
-            }
+            if function.commutes() { slots.either_way() } else { smallvec![slots] }
         }
-        Op::Read(cell) | Op::Prefetch(cell) => smallvec![
+        Op::Read(cell) => smallvec![
             Slots { access: Some(Access::Read(Bus::A)), ..Slots::on_a(cell) },
             Slots { access: Some(Access::Read(Bus::B)), ..Slots::on_b(cell) },
         ],
@@ -116,7 +112,7 @@ pub(super) fn op_choices(op: &Op) -> Choices {
         }
         Op::Command { command, a, b } => smallvec![Slots { a, b, command: Some(command), ..Slots::default() }],
         // The passes leave none of these but sites, which need nothing.
-        Op::Site(_) | Op::Load { .. } | Op::Call { .. } | Op::PushRegisters | Op::PopRegisters => {
+        Op::Site(_) | Op::Load { .. } | Op::Prefetch(_) | Op::Call { .. } | Op::PushRegisters | Op::PopRegisters => {
             smallvec![Slots::default()]
         }
     }

@@ -50,10 +50,10 @@ impl fmt::Debug for Span {
 
 #[derive(Clone, Debug)]
 pub struct Diagnostic {
-    pub is_error: bool,
+    pub(crate) is_error: bool,
     pub message: String,
     pub span: Span,
-    pub help: Option<String>,
+    pub(crate) help: Option<String>,
 }
 
 impl Diagnostic {

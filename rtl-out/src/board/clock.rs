@@ -15,10 +15,10 @@ const QUICK_BUS_SOURCES: usize = 16;
 #[derive(Clone, Copy, Debug, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct Clock {
-    pub oscillator_mhz: f64,
+    pub(crate) oscillator_mhz: f64,
     pub run_mhz: f64,
     /// A lower clock for a design whose size makes its cycle longer.
-    pub large_design_mhz: Option<f64>,
+    pub(crate) large_design_mhz: Option<f64>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -43,7 +43,7 @@ impl Clock {
         (self.run_mhz * 1e6).round() as u32
     }
 
-    pub fn clocks_per_bit(self) -> u32 {
+    pub(crate) fn clocks_per_bit(self) -> u32 {
         (f64::from(self.hz()) / f64::from(BAUD)).round() as u32
     }
 

@@ -26,7 +26,7 @@ pub struct TooFewBlockRams {
 pub struct RamBudget {
     pub cells: u32,
     /// Whether the design's own list memory fits only if its words are divided between two RAMs.
-    pub is_sliced: bool,
+    pub(crate) is_sliced: bool,
 }
 
 impl Family {

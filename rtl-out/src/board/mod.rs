@@ -43,8 +43,8 @@ pub enum BoardLanguage {
 #[serde(deny_unknown_fields)]
 pub struct Fpga {
     pub family: Family,
-    pub device: String,
-    pub package: String,
+    pub(crate) device: String,
+    pub(crate) package: String,
     pub block_rams: u16,
     /// The UltraPlus's 16K x 16 RAMs.
     #[serde(default)]
@@ -63,15 +63,15 @@ pub enum Family {
 #[serde(deny_unknown_fields)]
 pub struct Memory {
     pub stack_words: u32,
-    pub image: ImageSource,
-    pub flash_address: Option<u32>,
+    pub(crate) image: ImageSource,
+    pub(crate) flash_address: Option<u32>,
     /// Leaves the rest of the RAM unused.
-    pub most_cells: Option<u32>,
+    pub(crate) most_cells: Option<u32>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize)]
 #[serde(rename_all = "lowercase")]
-pub enum ImageSource {
+pub(crate) enum ImageSource {
     Rom,
     Preload,
     Flash,
@@ -81,9 +81,9 @@ pub enum ImageSource {
 #[derive(Clone, Debug, Default, Deserialize)]
 #[serde(deny_unknown_fields, default)]
 pub struct ToolOptions {
-    pub synthesis: Vec<String>,
-    pub place_and_route: Vec<String>,
-    pub loader: Vec<String>,
+    pub(crate) synthesis: Vec<String>,
+    pub(crate) place_and_route: Vec<String>,
+    pub(crate) loader: Vec<String>,
     pub loader_writes_flash: bool,
 }
 

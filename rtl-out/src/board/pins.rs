@@ -48,7 +48,7 @@ roles! {
 }
 
 impl Role {
-    pub const FLASH: [Self; 4] = [Self::FlashSelect, Self::FlashClock, Self::FlashOut, Self::FlashIn];
+    pub(crate) const FLASH: [Self; 4] = [Self::FlashSelect, Self::FlashClock, Self::FlashOut, Self::FlashIn];
 }
 
 /// The pins of one role, the lowest bit first.

@@ -22,7 +22,7 @@ impl Wire {
 
     /// `[7:0] `, padded so that names line up.
     pub fn range(&self) -> String {
-        format!("{:<7}", if self.bits > 1 { format!("[{}:0]", self.bits - 1) } else { String::new() })
+        if self.bits > 1 { self.vector_range() } else { " ".repeat(7) }
     }
 
     /// For a wire whose bits are selected, which Verilog does not allow of a scalar.

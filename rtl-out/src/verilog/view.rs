@@ -245,6 +245,10 @@ impl<'a> View<'a> {
             .collect()
     }
 
+    pub(super) fn drives_pins(&self, latch: &Wire) -> bool {
+        [Latch::Leds, Latch::Gpio, Latch::Flash].iter().any(|pins| pins.name() == latch.name)
+    }
+
     pub(super) fn state(&self, address: u32) -> String {
         format!("{}'d{address}", self.state_bits)
     }

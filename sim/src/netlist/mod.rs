@@ -6,6 +6,7 @@ mod transcript;
 use std::path::Path;
 
 use askama::Template;
+use eceval_datapath::keys::{CTRL_C, END_OF_INPUT};
 use eceval_datapath::{Boot, Cell, Design, Kind, Phase};
 use eceval_rtl_out::File;
 use eceval_rtl_out::board::{Board, ClockSource, Role};
@@ -16,9 +17,8 @@ use crate::flash::Flash;
 use crate::verilator::{Instance, SHIM, shared_library};
 use crate::{Engine, Heard, Inputs, Pins, Receipt, State};
 use serial::Serial;
-use transcript::{END_OF_INPUT, Item, Transcript};
+use transcript::{Item, Transcript};
 
-const CTRL_C: u8 = 0x03;
 const LINE_ENDS: [u8; 3] = [b'\n', b'\r', END_OF_INPUT];
 /// A chip that has been silent this long after a line is taken to be evaluating it.
 const QUIET_TICKS: u64 = 50_000;

@@ -2,10 +2,9 @@
 
 use std::collections::VecDeque;
 
+use eceval_datapath::keys::{XOFF, XON};
 use eceval_rtl_out::board::BAUD;
 
-const XON: u8 = 0x11;
-const XOFF: u8 = 0x13;
 const STOP_BIT: u64 = 9;
 
 /// A byte on the wire.

@@ -3,8 +3,7 @@
 use std::collections::VecDeque;
 
 use eceval_datapath::Phase;
-
-pub(super) const END_OF_INPUT: u8 = 0x04;
+use eceval_datapath::keys::{BACKSPACE, DELETE, END_OF_INPUT, LITERAL_NEXT};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Item {
@@ -79,9 +78,9 @@ impl Transcript {
         self.echo.clear();
         while let Some(byte) = typed.next() {
             match byte {
-                0x16 => self.echo.extend(typed.next()),
+                LITERAL_NEXT => self.echo.extend(typed.next()),
                 b'\r' | b'\n' => self.echo.extend(b"\r\n"),
-                END_OF_INPUT | 0x08 | 0x7f => {}
+                END_OF_INPUT | BACKSPACE | DELETE => {}
                 _ => self.echo.push_back(byte),
             }
         }

@@ -7,16 +7,16 @@ use std::sync::mpsc::TryRecvError;
 use std::time::{Duration, Instant};
 
 use eceval_controller_synth::Machine;
+use eceval_datapath::keys::{CTRL_C, END_OF_INPUT, LITERAL_NEXT, XOFF, XON, literally};
 use eceval_rtl_out::board::BAUD;
 use eceval_sim::{Heard, Receipt};
 use serialport::SerialPort;
 
 use crate::Error;
-use crate::chip::{for_reader, speaks_javascript};
-use crate::cli::terminal::{CTRL_C, Keyboard};
+use crate::cli::terminal::Keyboard;
 use crate::cli::typist::Typist;
 use crate::cli::{complain, write_failed};
-use crate::session::{EDITING_KEYS, END_OF_INPUT, LITERAL_NEXT};
+use crate::javascript::{for_reader, speaks_javascript};
 use crate::text_file::Text;
 
 /// The bytes sent before waiting for a receipt. The chip's queue holds 512, so no delay in a USB bridge, which can
@@ -25,7 +25,7 @@ const WINDOW: usize = 200;
 const PATIENCE: Duration = Duration::from_secs(2);
 /// Short enough that typing feels immediate.
 const READ_TIMEOUT: Duration = Duration::from_millis(10);
-const FLOW_CONTROL: [u8; 2] = [0x11, 0x13];
+const FLOW_CONTROL: [u8; 2] = [XON, XOFF];
 
 fn bytes_for_chip(file: &Text) -> Result<Vec<u8>, Error> {
     let mut bytes = Vec::new();
@@ -37,7 +37,7 @@ fn bytes_for_chip(file: &Text) -> Result<Vec<u8>, Error> {
                     "{name}:{number}: the serial line cannot carry the byte {byte:#04x}"
                 )));
             }
-            bytes.extend(EDITING_KEYS.contains(&byte).then_some(LITERAL_NEXT).into_iter().chain([byte]));
+            bytes.extend(literally(byte));
         }
         bytes.push(b'\n');
     }

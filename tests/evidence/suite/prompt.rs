@@ -3,15 +3,13 @@
 use std::collections::VecDeque;
 use std::sync::Arc;
 
+use eceval_datapath::keys::{CTRL_C, END_OF_INPUT};
 use eceval_datapath::{Design, Phase};
 use eceval_machines::{Collector, Config, Heap, Language, Sizes, build, built_in};
 use eceval_sim::{Counters, Engine, Inputs, Model, State};
 
 use crate::microcode::coverage::Coverage;
 use crate::stress::heap;
-
-const CTRL_C: u8 = 0x03;
-const END_OF_INPUT: u8 = 0x04;
 
 pub(crate) fn config(language: Language, collector: Collector, heap_cells: u32, stack_words: u32) -> Config {
     let sizes = Sizes { stack_words, heap: Heap::Cells(heap_cells), ram_cells: None };

@@ -7,21 +7,21 @@ use std::process::{Child, Command, Stdio};
 use serde_json::{Value, json};
 
 /// WebDriver's codes for keys.
-pub const LEFT: char = '\u{e012}';
-pub const RIGHT: char = '\u{e014}';
-pub const UP: char = '\u{e013}';
-pub const DOWN: char = '\u{e015}';
-pub const PAGE_UP: char = '\u{e00e}';
-pub const PAGE_DOWN: char = '\u{e00f}';
-pub const END: char = '\u{e010}';
+pub(crate) const LEFT: char = '\u{e012}';
+pub(crate) const RIGHT: char = '\u{e014}';
+pub(crate) const UP: char = '\u{e013}';
+pub(crate) const DOWN: char = '\u{e015}';
+pub(crate) const PAGE_UP: char = '\u{e00e}';
+pub(crate) const PAGE_DOWN: char = '\u{e00f}';
+pub(crate) const END: char = '\u{e010}';
 
-pub struct Browser {
+pub(crate) struct Browser {
     driver: Child,
     url: String,
 }
 
 impl Browser {
-    pub fn start() -> Self {
+    pub(crate) fn start() -> Self {
         let driver = Command::new("chromedriver").arg("--port=0").stdout(Stdio::piped()).spawn();
         let mut driver = driver.expect("cannot run chromedriver; scripts/test installs it");
         let mut lines = BufReader::new(driver.stdout.as_mut().unwrap()).lines().map(Result::unwrap);
@@ -46,28 +46,28 @@ impl Browser {
     }
 
     /// Loads the file afresh, even if only the fragment differs from what is open.
-    pub fn open(&self, file: &Path, fragment: &str) {
+    pub(crate) fn open(&self, file: &Path, fragment: &str) {
         for url in ["about:blank".to_owned(), format!("file://{}{fragment}", file.display())] {
             self.post("/url", json!({ "url": url }));
         }
     }
 
     #[track_caller]
-    pub fn evaluate(&self, script: &str) -> Value {
+    pub(crate) fn evaluate(&self, script: &str) -> Value {
         self.post("/execute/sync", json!({ "script": script, "args": [] }))
     }
 
     /// WebDriver fails the test if the condition never comes to hold.
-    pub fn wait_until(&self, condition: &str) {
+    pub(crate) fn wait_until(&self, condition: &str) {
         self.evaluate(&format!("return new Promise(done => setInterval(() => ({condition}) && done(), 20))"));
     }
 
-    pub fn texts(&self, selector: &str) -> Vec<String> {
+    pub(crate) fn texts(&self, selector: &str) -> Vec<String> {
         let script = format!("return [...document.querySelectorAll('{selector}')].map(found => found.textContent)");
         serde_json::from_value(self.evaluate(&script)).unwrap()
     }
 
-    pub fn press(&self, keys: &[char]) {
+    pub(crate) fn press(&self, keys: &[char]) {
         let strokes =
             keys.iter().flat_map(|key| ["keyDown", "keyUp"].map(|kind| json!({ "type": kind, "value": key })));
         let keyboard = json!({ "type": "key", "id": "keyboard", "actions": strokes.collect::<Vec<_>>() });
@@ -75,7 +75,7 @@ impl Browser {
     }
 
     /// Drags from the middle of an element, this many pixels to the right.
-    pub fn drag(&self, selector: &str, pixels: i32) {
+    pub(crate) fn drag(&self, selector: &str, pixels: i32) {
         let origin = self.post("/element", json!({ "using": "css selector", "value": selector }));
         let to = |x| json!({ "type": "pointerMove", "origin": origin, "x": x, "y": 0 });
         let button = |kind| json!({ "type": kind, "button": 0 });
@@ -84,7 +84,7 @@ impl Browser {
     }
 
     #[track_caller]
-    pub fn assert_console_is_empty(&self) {
+    pub(crate) fn assert_console_is_empty(&self) {
         assert_eq!(self.post("/se/log", json!({ "type": "browser" })), json!([]));
     }
 }

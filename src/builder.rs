@@ -1,0 +1,246 @@
+//! The options that describe a chip, and their defaults.
+
+use std::path::PathBuf;
+use std::sync::Arc;
+
+use eceval_controller_synth::{Machine, Passes};
+use eceval_datapath::Boot;
+use eceval_machines::{Config, Heap, Sizes};
+use eceval_rtl_out::board::{Board, BoardLanguage};
+
+use crate::javascript::for_reader;
+use crate::machine_source::{MachineSource, Origin};
+use crate::text_file::Text;
+use crate::{Chip, Collector, Control, Error, Language, Pass};
+
+/// The compiler recurses on the text of operations; this is room for the deepest that it accepts.
+const COMPILER_STACK_BYTES: usize = 512 << 20;
+
+/// With less, reporting a stack overflow could overflow the stack.
+const SMALLEST_PRINTING_STACK: u32 = 32;
+
+/// Describes a [`Chip`]. By default it is `book`, with room for a million live cells and a million stack words.
+#[derive(Clone, Debug, Default)]
+#[must_use]
+pub struct ChipBuilder {
+    source: MachineSource,
+    board: Option<PathBuf>,
+    boot_program: Option<PathBuf>,
+    language: Option<Language>,
+    control: Option<Control>,
+    collector: Option<Collector>,
+    passes: Passes,
+    heap: Option<u32>,
+    stack: Option<u32>,
+    stats: bool,
+    gc_stress: bool,
+    portable: bool,
+}
+
+impl ChipBuilder {
+    /// Chooses a built-in machine, such as `book` or `gcd`, or the one in a file in the book's notation.
+    pub fn machine(mut self, name_or_file: impl Into<PathBuf>) -> Self {
+        self.source.machine = Some(Origin::Path(name_or_file.into()));
+        self
+    }
+
+    /// Like [`machine`](Self::machine), with the text that a file would hold.
+    pub fn machine_text(mut self, text: impl Into<String>) -> Self {
+        self.source.machine = Some(Origin::Text(text.into()));
+        self
+    }
+
+    /// Replaces or adds the labelled blocks and the operations of a file. Patches apply in order.
+    pub fn patch(mut self, file: impl Into<PathBuf>) -> Self {
+        self.source.patches.push(Origin::Path(file.into()));
+        self
+    }
+
+    /// Like [`patch`](Self::patch), with the text that a file would hold.
+    pub fn patch_text(mut self, text: impl Into<String>) -> Self {
+        self.source.patches.push(Origin::Text(text.into()));
+        self
+    }
+
+    /// Adds the Scheme definitions of a file as operations.
+    pub fn ops(mut self, file: impl Into<PathBuf>) -> Self {
+        self.source.operations.push(Origin::Path(file.into()));
+        self
+    }
+
+    /// Like [`ops`](Self::ops), with the text that a file would hold.
+    pub fn ops_text(mut self, text: impl Into<String>) -> Self {
+        self.source.operations.push(Origin::Text(text.into()));
+        self
+    }
+
+    /// Gives a register of a machine that halts its first value, written as a Scheme datum.
+    pub fn set(mut self, register: impl Into<String>, datum: impl ToString) -> Self {
+        self.source.first_values.push((register.into(), datum.to_string()));
+        self
+    }
+
+    /// Makes the chip for a built-in board, such as `icebreaker`, or for the one in a board file. The board sets the
+    /// clock, and the defaults for the language and the sizes.
+    pub fn board(self, name_or_file: impl Into<PathBuf>) -> Self {
+        Self { board: Some(name_or_file.into()), ..self }
+    }
+
+    /// Builds in a program that an evaluator runs at power-up, before its prompt.
+    pub fn boot(self, file: impl Into<PathBuf>) -> Self {
+        Self { boot_program: Some(file.into()), ..self }
+    }
+
+    /// Chooses the level of the language.
+    pub fn language(self, language: Language) -> Self {
+        Self { language: Some(language), ..self }
+    }
+
+    /// Chooses where the microprogram is kept. By default, small machines are hard-wired.
+    pub fn control(self, control: Control) -> Self {
+        Self { control: Some(control), ..self }
+    }
+
+    /// Chooses the garbage collector. The default is the machine's own: mark and sweep for `lispbm`, else copying.
+    pub fn collector(self, collector: Collector) -> Self {
+        Self { collector: Some(collector), ..self }
+    }
+
+    /// Switches an optimisation off.
+    pub fn without(self, pass: Pass) -> Self {
+        let passes = self.passes.without(match pass {
+            Pass::FuseTests => eceval_controller_synth::Pass::FuseTests,
+            Pass::ThreadJumps => eceval_controller_synth::Pass::ThreadJumps,
+            Pass::Pack => eceval_controller_synth::Pass::Pack,
+            Pass::FoldChecks => eceval_controller_synth::Pass::FoldChecks,
+        });
+        Self { passes, ..self }
+    }
+
+    /// Makes room for this many live cells beyond the chip's own start-up data.
+    pub fn heap(self, cells: u32) -> Self {
+        Self { heap: Some(cells), ..self }
+    }
+
+    /// Makes room for this many words on the stack.
+    pub fn stack(self, words: u32) -> Self {
+        Self { stack: Some(words), ..self }
+    }
+
+    /// Has the chip print the book's stack statistics before each value.
+    pub fn stats(self, stats: bool) -> Self {
+        Self { stats, ..self }
+    }
+
+    /// Has the chip collect at every allocation that an evaluation makes.
+    pub fn gc_stress(self, gc_stress: bool) -> Self {
+        Self { gc_stress, ..self }
+    }
+
+    /// Takes the defaults of `eceval verilog`, which suit any FPGA: the core language, 4,096 live cells and 2,048
+    /// stack words.
+    pub fn portable(self) -> Self {
+        Self { portable: true, ..self }
+    }
+
+    /// Checks the machine and compiles it.
+    pub fn build(&self) -> Result<Chip, Error> {
+        let compile = || {
+            let machine = self.load_machine()?;
+            let board = self.board.as_deref().map(crate::board::find).transpose()?;
+            let language = self.chosen_language(&machine, board.as_ref())?;
+            let config = self.config(&machine, board.as_ref(), language)?;
+            let microprogram = eceval_machines::compile(&machine, &config).map_err(Error::machine)?;
+            let (design, board) = match board {
+                Some(board) => {
+                    crate::board::fit(board, &microprogram, &config).map(|(design, board)| (design, Some(board)))?
+                }
+                None => (eceval_machines::link(&microprogram, &config).map_err(Error::new)?, None),
+            };
+            if design.has_streams() && design.memory.stack_words < SMALLEST_PRINTING_STACK {
+                let need = format!("--stack must be at least {SMALLEST_PRINTING_STACK}");
+                return Err(Error::options(format!("the reader and the printer use the stack too, so {need}")));
+            }
+            Ok(Chip { design: Arc::new(design), machine: Arc::new(machine), board: board.map(Arc::new), language })
+        };
+        std::thread::scope(|scope| {
+            let compiler = std::thread::Builder::new().stack_size(COMPILER_STACK_BYTES).spawn_scoped(scope, compile);
+            let finished = compiler.map_err(Error::io("start the compiler's thread"))?.join();
+            finished.unwrap_or_else(|panic| std::panic::resume_unwind(panic))
+        })
+    }
+
+    /// The run-time library of the chip that this builder made.
+    pub(crate) fn library(&self, chip: &Chip) -> Result<eceval_controller_synth::Library, Error> {
+        let config = self.config(&chip.machine, chip.board.as_deref(), chip.language)?;
+        eceval_machines::library(&chip.machine, &config, &chip.design).map_err(Error::machine)
+    }
+
+    pub(crate) fn load_machine(&self) -> Result<Machine, Error> {
+        let machine = self.source.load()?;
+        if self.boot_program.is_some() && machine.evaluator.is_none() {
+            return Err(Error::options(format!(
+                "only an evaluator can run a boot program, and `{}` halts",
+                machine.name
+            )));
+        }
+        Ok(machine)
+    }
+
+    fn chosen_language(&self, machine: &Machine, board: Option<&Board>) -> Result<Language, Error> {
+        let full = match board {
+            _ if machine.evaluator.is_none() => machine.needs_full_language(),
+            Some(board) => board.language == BoardLanguage::Full,
+            None => !self.portable,
+        };
+        match (self.language, self.chosen_collector(machine)) {
+            (Some(Language::Full), Collector::MarkSweep) => Err(Error::options(
+                "the mark-sweep collector frees single cells, and the full language's vectors and strings are runs of \
+                 cells; use --language core or --gc copying",
+            )),
+            (Some(language), _) => Ok(language),
+            (None, Collector::Copying) if full => Ok(Language::Full),
+            (None, _) => Ok(Language::Core),
+        }
+    }
+
+    fn chosen_collector(&self, machine: &Machine) -> Collector {
+        let is_lispbm = machine.evaluator.as_deref() == Some("lispbm");
+        self.collector.unwrap_or(if is_lispbm { Collector::MarkSweep } else { Collector::Copying })
+    }
+
+    fn config(&self, machine: &Machine, board: Option<&Board>, language: Language) -> Result<Config, Error> {
+        let (heap, stack) = if self.portable { (4096, 2048) } else { (1_000_000, 1_000_000) };
+        let (heap, stack) = board.map_or((Heap::Cells(heap), stack), |board| (Heap::Rest, board.memory.stack_words));
+        Ok(Config {
+            language: match language {
+                Language::Core => eceval_machines::Language::Core,
+                Language::Full => eceval_machines::Language::Full,
+            },
+            collector: match self.chosen_collector(machine) {
+                Collector::Copying => eceval_machines::Collector::Copying,
+                Collector::MarkSweep => eceval_machines::Collector::MarkSweep,
+            },
+            sizes: Sizes {
+                stack_words: self.stack.unwrap_or(stack),
+                heap: self.heap.map_or(heap, Heap::Cells),
+                ram_cells: None,
+            },
+            boot: board.map_or(Boot::Rom, Board::boot),
+            boot_program: self
+                .boot_program
+                .as_deref()
+                .map(Text::read)
+                .transpose()?
+                .map(|program| for_reader(machine, program).text),
+            control: self.control.map(|control| match control {
+                Control::Rom => eceval_datapath::Control::Rom,
+                Control::Logic => eceval_datapath::Control::Logic,
+            }),
+            clock_hz: board.map_or(12_000_000, |board| board.clock.hz()),
+            stats: self.stats,
+            gc_stress: self.gc_stress,
+            passes: self.passes,
+        })
+    }
+}
