@@ -3,7 +3,7 @@
 use std::collections::{HashMap, HashSet};
 use std::fmt::Write;
 
-use crate::{Cell, Design, Tag, Word, numbers, text};
+use crate::{Cell, Design, Tag, Word, character_literal, numbers, string_literal, symbol_literal, text};
 
 /// Writes words as `write` does, reading cells through `memory`. Any bit pattern is safe.
 pub struct Notation<'a> {
@@ -150,8 +150,12 @@ impl<'a> Notation<'a> {
             return word.signed().to_string();
         }
         let [negative, limbs] = self.cell(word);
-        let sign = if negative == Word::FALSE { "" } else { "-" };
-        format!("{sign}{}", numbers::natural(&self.elements(limbs).collect::<Vec<_>>()))
+        let limbs: Vec<_> = self.elements(limbs).collect();
+        // The limbs that a limit cuts off are the most significant, so the rest would give wrong digits.
+        if limbs.len() >= self.longest() {
+            return "#<bignum>".into();
+        }
+        format!("{}{}", if negative == Word::FALSE { "" } else { "-" }, numbers::natural(&limbs))
     }
 
     fn string(&self, word: Word) -> Option<String> {
@@ -188,44 +192,4 @@ impl<'a> Notation<'a> {
 
 fn character(word: Word) -> char {
     char::from_u32(word.datum()).unwrap_or(char::REPLACEMENT_CHARACTER)
-}
-
-fn quoted(text: &str, quote: char) -> String {
-    let mut out = String::from(quote);
-    for character in text.chars() {
-        match character {
-            '\n' => out += "\\n",
-            '\t' => out += "\\t",
-            '\r' => out += "\\r",
-            _ if character == quote || character == '\\' => out.extend(['\\', character]),
-            _ if character < ' ' => out += &format!("\\x{:x};", character as u32),
-            _ => out.push(character),
-        }
-    }
-    out.push(quote);
-    out
-}
-
-pub fn string_literal(text: &str) -> String {
-    quoted(text, '"')
-}
-
-/// A symbol's name, between bars if it would not read back bare.
-pub fn symbol_literal(name: &str) -> String {
-    let delimits = |character: char| character <= ' ' || "()[]\";'`,|".contains(character);
-    let unsigned = name.strip_prefix(['+', '-']).unwrap_or(name);
-    let numeric = !unsigned.is_empty() && unsigned.bytes().all(|byte| byte.is_ascii_digit());
-    let odd = name.is_empty() || name == "." || name.starts_with('#') || numeric || name.contains(delimits);
-    if odd { quoted(name, '|') } else { name.to_owned() }
-}
-
-pub fn character_literal(character: char) -> String {
-    match character {
-        ' ' => "#\\space".into(),
-        '\n' => "#\\newline".into(),
-        '\t' => "#\\tab".into(),
-        '\r' => "#\\return".into(),
-        _ if character < ' ' => format!("#\\x{:x}", character as u32),
-        _ => format!("#\\{character}"),
-    }
 }

@@ -25,7 +25,11 @@ const CONSTANTS = { null: "()", false: "#f", true: "#t", unassigned: "*unassigne
 /** @type {Record<string, string>} */
 const ESCAPES = { "\n": "\\n", "\t": "\\t", "\r": "\\r", "\\": "\\\\" };
 /** @type {Record<string, string>} */
-const CHARACTER_NAMES = { " ": "space", "\n": "newline", "\t": "tab", "\r": "return" };
+const CHARACTER_NAMES = {
+  " ": "space", "\n": "newline", "\t": "tab", "\r": "return",
+  "\0": "null", "\x07": "alarm", "\b": "backspace", "\x1b": "escape", "\x7f": "delete",
+};
+const NUMERAL = /^[+-]?(\d+\/\d+|(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?)$|^([+-]inf|\+nan)\.0$/;
 
 /**
  * Where a pointer leads, by way of any forwarding address.
@@ -95,7 +99,7 @@ function quoted(text, quote) {
 function writeSymbol(word) {
   if (cellOf(word)[1] === UNKNOWN) return "…";
   const name = unpackText(cellOf(word)[1]);
-  return /^$|^\.$|^#|^[+-]?\d+$|[^!-\uffff]|[()[\]";'`,|]/.test(name) ? quoted(name, "|") : name;
+  return NUMERAL.test(name) || /^$|^\.$|^#|[^!-\uffff]|[()[\]";'`,|]/.test(name) ? quoted(name, "|") : name;
 }
 
 /** @param {number} word */

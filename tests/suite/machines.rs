@@ -156,3 +156,11 @@ fn the_smallest_machines_give_sound_verilog() {
         }
     }
 }
+
+#[test]
+fn registers_are_written_as_the_chip_writes_them() {
+    let datum = r"(#\null #\alarm #\backspace #\escape #\delete #\x1 |1.5| |-1/2| |1e3| |+inf.0| 1+ - ... 1.5)";
+    let machine = Chip::builder().machine_text("(controller (perform (op print) (reg x)))").set("x", datum);
+    let record = halt(machine);
+    assert_eq!([record.register("x").unwrap(), record.output.trim_end()], [datum; 2]);
+}

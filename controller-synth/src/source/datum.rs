@@ -147,7 +147,6 @@ impl fmt::Display for Datum {
     fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
         let spaced = |items: &[Datum]| items.iter().map(Datum::to_string).collect::<Vec<_>>().join(" ");
         match (&self.form, self.split_tail()) {
-            (Form::Symbol(name), _) if Number::parse(name).is_some() && !name.contains('|') => write!(out, "|{name}|"),
             (Form::Symbol(name), _) => out.write_str(&symbol_literal(name)),
             (Form::Number(number), _) => number.fmt(out),
             (Form::Boolean(value), _) => out.write_str(if *value { "#t" } else { "#f" }),

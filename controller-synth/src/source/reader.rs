@@ -194,12 +194,10 @@ impl<'a> Reader<'a> {
         let single = self.take_until(is_delimiter).is_empty();
         let character = match &self.file.text[start + 2..self.position] {
             _ if single => first,
-            "space" => Some(' '),
-            "newline" => Some('\n'),
-            "tab" => Some('\t'),
-            "return" => Some('\r'),
-            "null" => Some('\0'),
-            name => name.strip_prefix('x').and_then(from_hex),
+            name => {
+                let named = eceval_datapath::CHARACTER_NAMES.iter().find(|(_, known)| *known == name);
+                named.map(|&(character, _)| character).or_else(|| name.strip_prefix('x').and_then(from_hex))
+            }
         };
         character.map(Form::Character).ok_or_else(|| self.error(start, "unknown character name"))
     }

@@ -109,3 +109,11 @@ fn an_endless_trace_streams_and_stops_quietly_at_a_closed_pipe() {
         assert!(finished.status.success() && finished.stderr.is_empty(), "{finished:?}");
     }
 }
+
+#[test]
+fn an_integer_too_long_for_its_column_never_shows_wrong_digits() {
+    let row =
+        |text| eceval(&["trace", "--label", "print-result", "-e", text]).stdout.lines().nth(2).unwrap().to_owned();
+    assert!(row("(expt 10 60)").contains(" 1000000000000… "));
+    assert!(row("(expt 10 600)").contains(" #<bignum> "));
+}
