@@ -48,13 +48,12 @@ impl Text {
             return Self::new(name, &text);
         }
         // Files get pasted together, so only the bytes that are not UTF-8 are taken for the code page.
-        let (mut text, mut doubtful) = (String::new(), None);
+        let (mut text, mut doubtful, mut place) = (String::new(), None, Place::Code);
         for chunk in bytes.strip_prefix(b"\xef\xbb\xbf").unwrap_or(bytes).utf8_chunks() {
             text += chunk.valid();
-            let line = text.rsplit('\n').next().unwrap_or_default();
-            let in_comment = line.split('"').step_by(2).any(|outside_strings| outside_strings.contains(';'));
-            if doubtful.is_none() && !chunk.invalid().is_empty() && !in_comment {
-                doubtful = Some(1 + text.matches('\n').count());
+            place = chunk.valid().bytes().fold(place, Place::after);
+            if doubtful.is_none() && !chunk.invalid().is_empty() && place != Place::Comment {
+                doubtful = Some(1 + Self::new(name, &text).text.matches('\n').count());
             }
             text += &WINDOWS_1252.decode_without_bom_handling(chunk.invalid()).0;
         }
@@ -62,6 +61,25 @@ impl Text {
             format!("{name}:{line}: this is not UTF-8, and is read as Windows-1252; save the file as UTF-8")
         });
         Self { warning, ..Self::new(name, &text) }
+    }
+}
+
+/// What a line has opened so far.
+#[derive(Clone, Copy, PartialEq)]
+enum Place {
+    Code,
+    String,
+    Comment,
+}
+
+impl Place {
+    fn after(self, byte: u8) -> Self {
+        match (self, byte) {
+            (_, b'\n' | b'\r') | (Self::String, b'"') => Self::Code,
+            (Self::Code, b'"') => Self::String,
+            (Self::Code, b';') => Self::Comment,
+            _ => self,
+        }
     }
 }
 
@@ -112,5 +130,6 @@ mod tests {
         let text = Text::decode("f", b"1\n\"; caf\xe9\"");
         assert_eq!(text.text, "1\n\"; café\"");
         assert!(text.warning.unwrap().starts_with("f:2: this is not UTF-8"));
+        assert!(Text::decode("f", b"; c\r1\r\"caf\xe9\"\r").warning.unwrap().starts_with("f:3: "));
     }
 }

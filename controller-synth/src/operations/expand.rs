@@ -15,6 +15,11 @@ pub(crate) const CONSTANT_FORMS: [&str; 8] =
 /// Forms nest once for each clause or operand, and later stages recurse on them.
 const LONGEST_FORM: usize = 1000;
 
+pub(super) fn check_length(form: &Datum) -> Result<(), Diagnostic> {
+    let too_long = || Diagnostic::error(&form.span, format!("a form may have at most {LONGEST_FORM} parts"));
+    if form.parts().len() > LONGEST_FORM { Err(too_long()) } else { Ok(()) }
+}
+
 type Expanded = Result<Expr, Diagnostic>;
 
 /// `own_name` is how the procedure can call itself.
@@ -182,10 +187,8 @@ impl Expander {
                 None => Ok(Expr::Global(self.global(name, form))),
             },
             Form::Dotted(_) => Err(bad_syntax(form)),
-            Form::List(items) if items.len() > LONGEST_FORM => {
-                Err(Diagnostic::error(&form.span, format!("a form may have at most {LONGEST_FORM} parts")))
-            }
             Form::List(items) => {
+                check_length(form)?;
                 let [head, operands @ ..] = &items[..] else { return Err(bad_syntax(form)) };
                 match head.as_symbol().filter(|name| self.lookup(name).is_none()) {
                     Some(keyword) => self.special_form(keyword, operands, form),
@@ -261,7 +264,8 @@ impl Expander {
             }
             ("define", _) => return Err(Diagnostic::error(&form.span, "a definition must stand directly in a body")),
             (
-                "quote" | "quasiquote" | "if" | "when" | "unless" | "set!" | "case" | "let" | "let*" | "letrec" | "do",
+                "quote" | "quasiquote" | "if" | "when" | "unless" | "set!" | "case" | "let" | "let*" | "letrec"
+                | "letrec*" | "do",
                 _,
             ) => {
                 return Err(bad_syntax(form));

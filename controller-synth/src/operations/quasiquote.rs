@@ -1,5 +1,6 @@
 //! Quasiquotation, as calls of `cons` and `append`.
 
+use super::expand::check_length;
 use super::{Expr, Layer};
 use crate::source::{Datum, Diagnostic};
 
@@ -12,6 +13,7 @@ pub(super) fn quasiquote(
     if !template.any(&mut |part| unquotes(part)) {
         return Ok(Expr::Literal(template.clone(), layer));
     }
+    check_length(template)?;
     let (items, mut rest) = match (template.as_form(), template.split_tail()) {
         (Some(("unquote", [value])), _) => return expand(value),
         (Some(("quasiquote", _)), _) | (_, ([], _)) => {

@@ -57,6 +57,7 @@ fn machines_beyond_a_limit_are_refused() {
     let beyond = [
         (format!("(controller (assign a (const {}{})))", "(".repeat(100_000), ")".repeat(100_000)), "200"),
         (format!("(define (f) (begin {})) (controller (perform (op f)))", "1 ".repeat(100_000)), "1000"),
+        (format!("(define (f n) `({},n)) (controller (perform (op f) (reg a)))", "1 ".repeat(1_000_000)), "1000"),
         (format!("(controller {})", repeat(1001, &|n| format!("(assign r{n} (const 1))"))), "1000"),
         (
             format!(
