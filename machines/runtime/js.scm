@@ -91,21 +91,33 @@
   (if (and full? (or (string? a) (string? b)))
       (list->string (append-two (characters-of a) (characters-of b)))
       (as-double (add a b))))
-(define (js-subtract a b) (as-double (subtract a b)))
-(define (js-multiply a b) (as-double (multiply a b)))
-(define (js-negate a) (js-subtract 0 a))
+;; A fixnum has no minus zero, so whatever may give one is worked out in floats.
+(define (js-subtract a b)
+  (if (or (not full?) (%fixnums? a b)) (as-double (subtract a b)) (float-subtract (inexact a) (inexact b))))
+
+(define (js-multiply a b)
+  (let ((product (multiply a b)))
+    (if (and full? (%eq? product 0) (or (below-zero? a) (below-zero? b))) -0.0 (as-double product))))
+
+(define (js-negate a) (js-multiply a -1))
 
 (define (js-divide a b)
   (cond ((not full?) (divide a b))
-        ((and (%fixnums? a b) (not (%eq? b 0)) (%eq? (remainder-of a b) 0)) (as-double (quotient a b)))
+        ((and (%fixnums? a b) (not (%eq? a 0)) (not (%eq? b 0)) (%eq? (remainder-of a b) 0)) (as-double (quotient a b)))
         (else (float-divide (inexact a) (inexact b)))))
 
 (define (js-remainder a b)
-  (cond ((or (not full?) (and (%fixnums? a b) (not (%eq? b 0)))) (remainder-of a b))
-        ((or (zero? b) (not (rational? (checked-number a))) (not (same-value? b b))) +nan.0)
-        ((not (rational? b)) a)
-        (else (let ((a (exact a)) (b (exact b)))
-                (inexact (subtract a (multiply b (truncate (divide a b)))))))))
+  (cond ((not full?) (remainder-of a b))
+        ((and (%fixnums? a b) (not (%eq? b 0)))
+         (let ((left (remainder-of a b)))
+           (if (and (%eq? left 0) (below-zero? a)) -0.0 left)))
+        (else (float-remainder (inexact a) (inexact b)))))
+
+(define (float-remainder a b)
+  (cond ((or (float-zero? b) (float-nan? b) (not (float-finite? a))) +nan.0)
+        ((not (float-finite? b)) a)
+        (else (let ((x (exact a)) (y (exact b)))
+                (with-sign (inexact (subtract x (multiply y (truncate (divide x y))))) (sign-of a))))))
 
 (define (js-same? a b)
   (cond ((and (number? a) (number? b)) (same-value? a b))

@@ -116,7 +116,9 @@
 (define hash-words
   `(,(%static 'pair #t (%text "#t")) ,(%static 'pair #f (%text "#f"))
     ,(%static 'pair #t (%text "#true")) ,(%static 'pair #f (%text "#false"))
-    ,(%static 'pair gap (%text "#lang"))))
+    ,(%static 'pair gap (%text "#lang"))
+    . ,more-hash-words))
+(define more-hash-words '())
 
 (define character-names
   `(,(%static 'pair #\space (%text "space")) ,(%static 'pair #\newline (%text "newline"))

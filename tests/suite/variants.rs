@@ -59,3 +59,18 @@ fn the_javascript_prompt_takes_several_lines() {
     let screen = run(ECEVAL, ".".as_ref(), &["repl", "--machine", "js"], typed).stdout.replace('\r', "");
     assert!(screen.contains("value:\n42\n"), "{screen}");
 }
+
+#[test]
+fn javascript_has_a_minus_zero() {
+    let chip = &mut power_up(Chip::builder().machine("js"));
+    for zero in ["0 - (0.5 - 0.5)", "-(-0)", "0 / 5", "4 % 2", "0 * 0", "-0 - -0"] {
+        check(chip, &[(&format!("1 / ({zero});"), "Infinity")]);
+    }
+    for zero in ["-0", "0 * -1", "0 / -5", "-4 % 2", "-4.5 % 1.5", "-0 - 0"] {
+        check(chip, &[(&format!("1 / ({zero});"), "-Infinity")]);
+    }
+    check(
+        chip,
+        &[("-0 === 0;", "true"), ("-7 % 2;", "-1"), ("5.5 % -2;", "1.5"), ("true % 0;", "wrong type in %: true")],
+    );
+}

@@ -56,8 +56,7 @@
 (define exp-series
   '(1.6059043836821613e-10 2.08767569878681e-09 2.505210838544172e-08 2.755731922398589e-07
     2.7557319223985893e-06 2.48015873015873e-05 0.0001984126984126984 0.001388888888888889
-    0.008333333333333333 0.041666666666666664 0.16666666666666666 0.5
-    1.0 1.0))
+    0.008333333333333333 0.041666666666666664 0.16666666666666666 0.5))
 (define log-series
   '(0.043478260869565216 0.047619047619047616 0.05263157894736842 0.058823529411764705
     0.06666666666666667 0.07692307692307693 0.09090909090909091 0.1111111111111111
@@ -70,7 +69,17 @@
         (cond ((float-nan? x) x)
               ((float-less? 800.0 (float-abs x)) (if (float-negative? x) 0.0 +inf.0))
               (else (let ((count (float->integer (float-multiply x 1.4426950408889634) 'round)))
-                      (float-scale (polynomial exp-series (reduced x count log-of-two)) count)))))))
+                      (float-scale (near-exp x count) count)))))))
+
+;; e^x / 2^count, as 1 + r + r^2 * p(r). What rounding takes from r and from 1 + r goes back in with the last term.
+(define (near-exp x count)
+  (let* ((count (exact->float count))
+         (high (float-subtract x (float-multiply count (%car log-of-two))))
+         (low (float-multiply count (%car (%cdr log-of-two))))
+         (r (float-subtract high low))
+         (sum (float-add 1.0 high))
+         (lost (float-subtract (float-add (float-subtract 1.0 sum) high) low)))
+    (float-add sum (float-add lost (float-multiply (float-multiply r r) (polynomial exp-series r))))))
 
 (define (log x)
   (cond ((%eq? x 1) 0)

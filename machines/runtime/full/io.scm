@@ -2,6 +2,8 @@
 
 (define (make-literal-string characters) (or skipping (list->block any-string characters)))
 
+(define more-hash-words `(,(%static 'pair #t (%text "#T")) ,(%static 'pair #f (%text "#F"))))
+
 (define more-character-names
   `(,(%static 'pair #\x0 (%text "null")) ,(%static 'pair #\x7 (%text "alarm")) ,(%static 'pair #\x8 (%text "backspace"))
     ,(%static 'pair #\x1b (%text "escape")) ,(%static 'pair #\x7f (%text "delete"))))

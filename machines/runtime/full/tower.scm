@@ -83,8 +83,9 @@
     (if (zero? common) common (abs (multiply a (quotient b common))))))
 (define-fold lcm lcm-of 1 0)
 
-(define (smaller a b) (like (if (less? a b) a b) a b))
-(define (larger a b) (like (if (less? a b) b a) a b))
+(define (unless-nan x otherwise) (if (and (flonum? x) (float-nan? x)) x otherwise))
+(define (smaller a b) (like (if (less? a b) a (unless-nan a b)) a b))
+(define (larger a b) (like (if (less? a b) b (unless-nan b a)) a b))
 (define (abs x) (cond ((flonum? x) (float-abs x)) ((negative? x) (subtract 0 x)) (else x)))
 (define (cube x) (multiply x (multiply x x)))
 
