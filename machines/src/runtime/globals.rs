@@ -10,6 +10,7 @@
 //! | `(define-instructions kind name ...)` | Tags for code, each with an operation that tests for it |
 //! | `(forget-globals)` | Empties the global environment, for another dialect |
 //! | `(define-fundamentals name ...)` | Primitives of that dialect, which operations do not see |
+//! | `(define-global-frame name)` | The constant `name` is the global environment so far, as the book's list of one frame |
 //! | `(declare (f x))` | The parameters of a procedure that is defined elsewhere |
 //!
 //! For each procedure `f`, the constant `f/object` is the procedure and `f/quoted` an expression for it.
@@ -77,6 +78,9 @@ pub(super) fn desugar(forms: &[Datum], analysed: bool) -> Result<Vec<Datum>, Dia
                 }
             }
             Some(("forget-globals", [])) => out.retain(|form| !matches!(form.as_form(), Some(("define-global", _)))),
+            Some(("define-global-frame", [name])) => {
+                out.push(Datum::form("define", [name.clone(), as_one_frame(&out)]))
+            }
             Some(("declare", _)) => {}
             Some(("define-derived", [keyword, transformer])) => {
                 let entry = Datum::form("%entry", [Datum::form("quote", [transformer.clone()]), quote("syntax")]);
@@ -101,6 +105,19 @@ pub(super) fn desugar(forms: &[Datum], analysed: bool) -> Result<Vec<Datum>, Dia
     }
     out.push(define("tagged-symbols", Datum::form("quote", [Datum::list(tagged_symbols)])));
     Ok(out)
+}
+
+/// An environment that binds what `forms` define globally, and in which all of it can be assigned.
+fn as_one_frame(forms: &[Datum]) -> Datum {
+    let binding = |form| match Datum::as_form(form)? {
+        ("define-global", [name, value]) => Some((name.as_symbol()?, value.clone())),
+        _ => None,
+    };
+    let globals: BTreeMap<_, _> = forms.iter().filter_map(binding).collect();
+    let cons = |car, cdr| Datum::form("%mutable", [quote("pair"), car, cdr]);
+    let empty = || Datum::form("quote", [Datum::list([])]);
+    let names = Datum::form("quote", [Datum::list(globals.keys().map(|name| Datum::symbol(name)))]);
+    cons(cons(names, globals.into_values().rfold(empty(), |rest, value| cons(value, rest))), empty())
 }
 
 fn public_and_own(named: &Datum) -> Option<(&str, &str)> {

@@ -96,6 +96,9 @@ pub(crate) fn library(machine: &Machine, config: &Config, console: Console) -> R
     if evaluator == "js" && config.language == Language::Full {
         files.extend(files!["full/js.scm"]);
     }
+    if matches!(evaluator, "book" | "cond" | "lazy") && walks_environments(machine) {
+        files.extend(files!["global-frame.scm"]);
+    }
     if config.boot_program.is_some() {
         files.extend(files!["boot-program.scm"]);
     }
@@ -117,6 +120,14 @@ pub(crate) fn library(machine: &Machine, config: &Config, console: Console) -> R
     let mut library = Library::default();
     globals::desugar(&forms, evaluator == "fast")?.iter().try_for_each(|form| library.add(form))?;
     Ok(library)
+}
+
+/// Whether one of the machine's own procedures looks for the end of an environment.
+fn walks_environments(machine: &Machine) -> bool {
+    let is_end = |part: &Datum| part.as_symbol() == Some("the-empty-environment");
+    let mut tests_for_end = |part: &Datum| matches!(part.as_form(), Some(("eq?" | "eqv?" | "equal?", operands)) if operands.iter().any(is_end));
+    let mut own = machine.definitions.iter().chain(machine.table.iter().map(|(_, value)| value));
+    own.any(|form| form.any(&mut tests_for_end))
 }
 
 /// With no printer, each failure halts where it happens, so no register need carry its name.
