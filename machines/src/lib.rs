@@ -100,9 +100,15 @@ pub fn compile(machine: &Machine, config: &Config) -> Result<Microprogram, Diagn
         entry_labels: machine.evaluator.iter().map(|_| runtime::ERROR_LABEL.to_owned()).collect(),
     };
     let is_evaluator = machine.evaluator.is_some();
+    // The book's own `signal-error` prints with `user-print`, and the status port must still show an error.
+    let machine = &mut machine.clone();
+    if is_evaluator && !machine.defines("user-print") {
+        machine.perform_instead(ERROR_LABEL, "user-print", "print-error");
+    }
     let mut console = runtime::Console { reads: is_evaluator, prints: is_evaluator };
     loop {
-        let microprogram = synthesize(machine, &runtime::library(machine, config, console)?, &options)?;
+        let microprogram = synthesize(machine, &runtime::library(machine, config, console)?, &options)
+            .map_err(|errors| pointing_to_full(errors, machine, config, console))?;
         let reads =
             console.reads || microprogram.any_action(|action| action.function == Function::Input(Port::Receive));
         let prints = console.prints || microprogram.any_action(|action| action.command == Some(Command::Send));
@@ -111,4 +117,19 @@ pub fn compile(machine: &Machine, config: &Config) -> Result<Microprogram, Diagn
         }
         console = runtime::Console { reads, prints };
     }
+}
+
+/// Says which of the unknown names the full language has.
+fn pointing_to_full(errors: Diagnostics, machine: &Machine, config: &Config, console: runtime::Console) -> Diagnostics {
+    if config.language == Language::Full || errors.0.iter().all(|error| error.unknown.is_none()) {
+        return errors;
+    }
+    let full = Config { language: Language::Full, collector: Collector::Copying, ..config.clone() };
+    let Ok(library) = runtime::library(machine, &full, console) else { return errors };
+    let advised =
+        errors.0.into_iter().map(|error| match error.unknown.as_deref().is_some_and(|name| library.offers(name)) {
+            true => error.with_help("the full language has it; use `--language full`"),
+            false => error,
+        });
+    Diagnostics(advised.collect())
 }

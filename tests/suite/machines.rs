@@ -8,6 +8,8 @@ use crate::cases::check_cases;
 use crate::support::{ECEVAL, FACTORIAL, check, eceval, portable, power_up, run, tool};
 use crate::verilog::{lint, with_sources, written};
 
+const BUILT_IN: [&str; 10] = ["book", "fast", "cond", "lazy", "non-tail", "lispbm", "js", "gcd", "factorial", "fib"];
+
 fn halt(builder: ChipBuilder) -> Record {
     power_up(builder).run("").unwrap().remove(0)
 }
@@ -99,7 +101,7 @@ fn check_warns_of_likely_mistakes() {
 
 #[test]
 fn the_books_machines_raise_no_alarm() {
-    for machine in ["book", "cond", "lazy", "non-tail", "gcd", "factorial", "fib"] {
+    for machine in BUILT_IN {
         let finished = eceval(&["check", "--machine", machine]);
         assert_eq!((finished.status, finished.stderr.as_str()), (0, ""), "{machine}");
     }
@@ -107,7 +109,7 @@ fn the_books_machines_raise_no_alarm() {
 
 #[test]
 fn a_printed_controller_reads_back_as_the_same_machine() {
-    for name in ["book", "fast", "cond", "lazy", "non-tail", "lispbm", "js", "gcd", "factorial", "fib"] {
+    for name in BUILT_IN {
         let original = portable().machine(name).build().unwrap();
         let copy = portable().machine_text(original.controller()).build().unwrap();
         assert_eq!(copy.controller(), original.controller());
@@ -191,5 +193,37 @@ fn a_readers_own_lookup_finds_the_globals() {
                 ("missing", "nowhere: missing"),
             ],
         );
+    }
+}
+
+#[test]
+fn the_books_own_signal_error_gives_an_error() {
+    let patch = "unknown-procedure-type (restore continue) (assign val (const oops)) (goto (label signal-error))
+                 signal-error (perform (op user-print) (reg val)) (goto (label read-eval-print-loop))";
+    let records = power_up(portable().patch_text(patch)).run("(1 2) (car 1)").unwrap();
+    assert_eq!([0, 1].map(|form| records[form].error.as_deref()), [Some("oops"), Some("wrong type in car: 1")]);
+    assert_eq!((records[0].counters.pushes, records[0].counters.max_depth), (5, 3));
+}
+
+#[test]
+fn a_machine_may_be_made_inside_a_procedure_or_a_let() {
+    let machine = "(make-machine '(a) (list (list '* *)) '((assign a (op *) (reg a) (reg a))))";
+    for text in [
+        format!("(define (make) {machine}) (define m (make)) (set-register-contents! m 'a 7) (start m)"),
+        format!("(let ((m {machine})) (set-register-contents! m 'a 7) (start m) (get-register-contents m 'a))"),
+    ] {
+        assert_eq!(halt(portable().machine_text(&text)).register("a"), Some("49"), "{text}");
+    }
+}
+
+#[test]
+fn an_operation_that_is_missing_says_why() {
+    for (text, expected) in [
+        ("(controller (assign a (op sqrt) (const 16)))", "--language full"),
+        ("(define (f) (make-vector 3)) (controller (assign a (op f)))", "--language full"),
+        ("(controller (assign a (op and) (const 1) (const 2)))", "`and` is a special form"),
+    ] {
+        let report = complaints(text, &[]);
+        assert!(report.contains(expected), "no {expected} in\n{report}");
     }
 }

@@ -1,5 +1,6 @@
 //! What makes a machine unfit to build: found before anything is compiled, and all in one run.
 
+use eceval_datapath::Tag;
 use rustc_hash::FxHashSet;
 
 use crate::machine::{Call, Kind, Machine, Name, Operand};
@@ -85,9 +86,14 @@ fn operation(call: &Call, library: &Library) -> Result<(), Diagnostic> {
 }
 
 pub(crate) fn unknown_name(library: &Library, name: &str, span: &crate::source::Span, what: &str) -> Diagnostic {
+    if library.symbol_tag(name) == Tag::KEYWORD {
+        return Diagnostic::error(span, format!("`{name}` is a special form, not a procedure"))
+            .with_help("an operation of your own can use it");
+    }
     if library.is_interpreted(name) {
         return Diagnostic::error(span, format!("`{name}` takes a procedure as a value, which hardware cannot do"))
             .with_help("write the loop as a helper procedure of its own");
     }
-    Diagnostic::error(span, format!("unknown {what} `{name}`")).suggesting(name, library.user_names())
+    let error = Diagnostic::error(span, format!("unknown {what} `{name}`")).suggesting(name, library.user_names());
+    Diagnostic { unknown: Some(name.into()), ..error }
 }

@@ -78,6 +78,16 @@ fn flatten<'a>(forms: &'a [Datum], all: &mut Vec<&'a Datum>) {
     }
 }
 
+/// The lines that make and drive a machine, wherever in `form` they stand.
+fn machine_lines<'a>(form: &'a Datum, all: &mut Vec<&'a Datum>) {
+    match form.as_form() {
+        Some(("make-machine" | "set-register-contents!" | "start", _)) => all.push(form),
+        Some(("quote", _)) => {}
+        Some(("define", [_, body @ ..])) => body.iter().for_each(|part| machine_lines(part, all)),
+        _ => form.parts().iter().for_each(|part| machine_lines(part, all)),
+    }
+}
+
 fn candidate(form: &Datum) -> Option<Candidate<'_>> {
     let (name, value) = match form.as_form() {
         Some(("define", [name, value])) => (Some(name.as_symbol()?), value),
@@ -115,6 +125,13 @@ fn contents(file: &Arc<SourceFile>) -> Result<Machine, Diagnostic> {
     if is_bare || candidates.iter().any(|candidate| candidate.is_declared) {
         candidates.retain(|candidate| candidate.is_declared);
     }
+    // Failing all else, the machine may be made inside a procedure or a `let`.
+    let mut driver = forms.clone();
+    if !is_bare && candidates.is_empty() {
+        driver.clear();
+        forms.iter().for_each(|form| machine_lines(form, &mut driver));
+        candidates.extend(driver.iter().copied().filter_map(candidate));
+    }
     let chosen = candidates.pop();
     let statements = match &chosen {
         Some(chosen) => machine.take_arguments(chosen, &terms),
@@ -140,7 +157,7 @@ fn contents(file: &Arc<SourceFile>) -> Result<Machine, Diagnostic> {
     let definitions =
         forms.iter().filter(|form| matches!(form.as_form(), Some(("define", _))) && !is_part_of_machine(form));
     machine.definitions = definitions.map(|&form| form.clone()).collect();
-    machine.take_first_values(&forms, chosen.and_then(|chosen| chosen.name), &terms);
+    machine.take_first_values(&driver, chosen.and_then(|chosen| chosen.name), &terms);
     Ok(machine)
 }
 

@@ -275,6 +275,10 @@ impl Library {
         }
     }
 
+    pub fn offers(&self, operation: &str) -> bool {
+        self.exports.contains_key(operation)
+    }
+
     /// Every name that a user's code can mention.
     pub(crate) fn user_names(&self) -> impl Iterator<Item = &str> {
         self.user.keys().chain(self.table.keys()).chain(self.exports.keys()).map(|name| &**name)

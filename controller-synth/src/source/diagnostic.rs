@@ -54,11 +54,13 @@ pub struct Diagnostic {
     pub message: String,
     pub span: Span,
     pub(crate) help: Option<String>,
+    /// The name, if the complaint is that nothing defines it.
+    pub unknown: Option<Box<str>>,
 }
 
 impl Diagnostic {
     pub fn error(span: &Span, message: impl Into<String>) -> Self {
-        Self { is_error: true, message: message.into(), span: span.clone(), help: None }
+        Self { is_error: true, message: message.into(), span: span.clone(), help: None, unknown: None }
     }
 
     pub fn warning(span: &Span, message: impl Into<String>) -> Self {
