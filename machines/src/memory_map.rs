@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use eceval_controller_synth::{Microprogram, Placement};
 use eceval_datapath::{Access, Boot, Control, Function, Memory, Port, Word};
 
-use crate::{Collector, Config};
+use crate::{Collector, Config, Language};
 
 #[derive(Clone, Copy, Debug)]
 pub struct Sizes {
@@ -25,15 +25,29 @@ pub enum Heap {
 
 #[derive(Debug, thiserror::Error)]
 #[error(
-    "the memories need {needed} cells of RAM, {} more than the {available} that there are; \
-     with this stack, --heap can be at most {largest_heap}; the stack takes {stack_words} cells and --stack shrinks it",
-    needed - available
+    "the memories need {needed} cells of RAM, {} more than the {available} that there are; {}; \
+     the stack takes {stack_words} cells and --stack shrinks it",
+    needed - available,
+    self.advice()
 )]
 pub struct DoesNotFit {
     needed: u64,
     available: u64,
     largest_heap: u64,
     stack_words: u32,
+    language: Language,
+}
+
+impl DoesNotFit {
+    fn advice(&self) -> String {
+        match self.largest_heap {
+            0 if self.language == Language::Full => {
+                "the start-up data leave no heap, and --language core has less".into()
+            }
+            0 => "nothing is left for a heap".into(),
+            cells => format!("with this stack, --heap {cells} fits"),
+        }
+    }
 }
 
 /// The characters of a line that can be edited; `ring-size` in console.scm.
@@ -85,7 +99,13 @@ pub(crate) fn place(program: &Microprogram, config: &Config, control: Control) -
         Heap::Rest => largest_heap.max(1),
     };
     if needed(heap_cells) > available {
-        return Err(DoesNotFit { needed: needed(heap_cells), available, largest_heap, stack_words });
+        return Err(DoesNotFit {
+            needed: needed(heap_cells),
+            available,
+            largest_heap,
+            stack_words,
+            language: config.language,
+        });
     }
 
     let room = usual_room(heap_cells, sizes);

@@ -8,25 +8,9 @@ use clap::{Args, Parser, Subcommand, ValueEnum};
 use crate::text_file::Text;
 use crate::{Chip, ChipBuilder, Collector, Control, Engine, Error, Language, Pass};
 
-const EXAMPLES: &str = "\
-Examples:
-  eceval repl                                  the chip's prompt, simulated
-  eceval run program.scm -e '(main 10)'        a file, then one more form
-  eceval run --machine gcd --set a=206 --set b=40
-  eceval check --machine mine.scm              what is wrong with a machine of your own
-  eceval verilog -o build                      the design, in build/rtl
-  eceval build --board icebreaker --load       a bitstream, put on the board";
-
-const RUN_EXAMPLES: &str = "\
-Examples:
-  eceval run -e '(+ 1 2)'
-  eceval run --stats program.scm               with the book's stack statistics
-  eceval run --json --machine fast program.scm with cycles, conses and collections
-  eceval run --engine lockstep program.scm     the model against the Verilog, on every cycle";
-
 /// Generates a Scheme chip from the explicit-control evaluator of SICP 5.4, and simulates it.
 #[derive(Parser)]
-#[command(name = "eceval", version, after_help = EXAMPLES)]
+#[command(name = "eceval", version)]
 pub(super) struct Arguments {
     #[command(subcommand)]
     pub(super) command: Command,
@@ -35,7 +19,6 @@ pub(super) struct Arguments {
 #[derive(Subcommand)]
 pub(super) enum Command {
     /// Run programs on the simulated chip
-    #[command(after_help = RUN_EXAMPLES)]
     Run {
         #[command(flatten)]
         program: Program,
@@ -161,7 +144,7 @@ pub(super) struct ChipOptions {
     control: Option<Control>,
     /// Have the chip print the stack statistics before each value
     #[arg(long)]
-    stats: bool,
+    pub(super) stats: bool,
     /// Collect at every allocation that an evaluation makes
     #[arg(long)]
     gc_stress: bool,

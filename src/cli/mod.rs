@@ -3,6 +3,7 @@
 mod arguments;
 mod boards;
 mod check;
+mod examples;
 mod repl;
 mod run;
 mod show;
@@ -13,7 +14,7 @@ mod typist;
 use std::io::Write;
 use std::process::ExitCode;
 
-use clap::{CommandFactory, Parser};
+use clap::FromArgMatches;
 use eceval_machines::BUILT_IN;
 
 use crate::{Error, ErrorKind};
@@ -24,7 +25,9 @@ type Outcome = Result<bool, Error>;
 
 /// Runs the program: 0 for success, 1 if a form or the machine failed, 2 if the run could not begin.
 pub fn main() -> ExitCode {
-    match execute(Arguments::parse().command) {
+    let arguments =
+        Arguments::from_arg_matches(&examples::command().get_matches()).unwrap_or_else(|error| error.exit());
+    match execute(arguments.command) {
         Ok(true) => ExitCode::SUCCESS,
         Ok(false) => ExitCode::from(1),
         Err(error) if error.is_closed_pipe() => ExitCode::SUCCESS,
@@ -59,7 +62,7 @@ fn execute(command: Command) -> Outcome {
         Command::Completions { shell } => {
             // Gathered first, since the generator panics at a closed pipe.
             let mut script = Vec::new();
-            clap_complete::generate(shell, &mut Arguments::command(), "eceval", &mut script);
+            clap_complete::generate(shell, &mut examples::command(), "eceval", &mut script);
             print(&String::from_utf8_lossy(&script))?;
         }
         Command::List => {

@@ -2,10 +2,12 @@
 
 use std::io::{self, Write};
 
+use eceval_datapath::Port;
+
 use super::arguments::{Program, build};
 use super::{Outcome, complain, write_failed};
 use crate::session::{Progress, Session};
-use crate::{Error, Record, Simulation};
+use crate::{Counters, Error, Record, Simulation};
 
 /// Output without a line end waits no longer than this to be seen.
 const CYCLES_BETWEEN_FLUSHES: u64 = 1 << 22;
@@ -17,6 +19,12 @@ pub(super) fn start(program: &Program) -> Result<Session, Error> {
     let mut session = Simulation::new(&chip, program.engine, program.vcd.as_deref())?.session;
     if texts.is_empty() && session.is_evaluator() {
         return Err(Error::options("there is nothing to run: give a file, - for standard input, or -e TEXT"));
+    }
+    if !texts.is_empty() && !chip.design.uses_port(Port::Receive) {
+        complain(&format!(
+            "warning: `{}` reads nothing, so files and -e texts go unused; --set gives it values",
+            chip.design.name
+        ));
     }
     session.max_cycles = program.max_cycles;
     texts.into_iter().for_each(|text| session.submit(text));
@@ -39,7 +47,12 @@ pub(super) fn run(program: &Program, json: bool) -> Outcome {
                     Ok(())
                 }
             }
-            Progress::Finished(record) => {
+            Progress::Finished(mut record) => {
+                if record.halted && program.chip.stats {
+                    // A machine that halts has no prompt to print them at.
+                    let Counters { pushes, max_depth, .. } = record.counters;
+                    record.statistics = format!("(total-pushes = {pushes} maximum-depth = {max_depth})");
+                }
                 let shown = if json { screen.line(&record.to_json().to_string()) } else { screen.record(&record) };
                 all_well &= report_error(&record);
                 shown

@@ -60,3 +60,18 @@ fn show_and_list_name_the_books_things() {
     assert!(eceval(&["show", "controller"]).stdout.contains("ev-if-decide\n  (restore continue)\n"));
     assert!(eceval(&["show", "microcode"]).stdout.contains("; (save continue)\n"));
 }
+
+#[test]
+fn a_machine_that_halts_heeds_stats_and_warns_of_unused_input() {
+    let finished = eceval(&["run", "--machine", "factorial", "--set", "n=5", "--stats", "-e", "1"]);
+    assert!(finished.stdout.starts_with("(total-pushes = 8 maximum-depth = 8)\nn = 5\n"), "{}", finished.stdout);
+    assert!(finished.status == 0 && finished.stderr.contains("reads nothing"), "{}", finished.stderr);
+}
+
+#[test]
+fn each_shell_gets_completions_for_commands_and_values() {
+    for shell in ["bash", "zsh", "fish"] {
+        let script = eceval(&["completions", shell]).stdout;
+        assert!(script.contains("verilog") && script.contains("lockstep"), "{shell}");
+    }
+}

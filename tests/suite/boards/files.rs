@@ -87,7 +87,8 @@ fn what_cannot_fit_is_refused_before_any_tool_starts() {
     let folder = tempfile::tempdir().unwrap();
     let (small, output) = (board_file(folder.path(), "icebreaker", "fpga.block_rams = 10"), folder.path().join("out"));
     for (arguments, expected) in [
-        (["--board", "icebreaker", "--heap=9000"], "--heap can be at most"),
+        (["--board", "icebreaker", "--heap=9000"], "with this stack, --heap 5"),
+        (["--board", "tangnano9k", "--language=full"], "--language core"),
         (["--board", "tangnano9k", "--stack=9000"], "--stack shrinks it"),
         (["--board", &small, "--heap=100"], "more than the 10 on mine"),
         (["--board", "icebraker", "--heap=100"], "there is no board `icebraker`"),
