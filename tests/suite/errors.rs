@@ -42,7 +42,7 @@ fn circular_data_ends_every_walk() {
         &mut chip,
         "(define r (list 1)) (set-cdr! r r) (define s (list 1)) (set-cdr! s s) (memq 2 r) (equal? r s) (reverse r)",
     );
-    assert!(walks[4..].iter().all(|error| error.starts_with("wrong type")), "{walks:?}");
+    assert!(walks.len() == 7 && walks[4..].iter().all(|error| error.starts_with("wrong type")), "{walks:?}");
 }
 
 #[test]

@@ -34,7 +34,7 @@ pub(crate) fn lint(builder: &ChipBuilder) {
     let icarus = run("sh", folder.path(), &["-c", "iverilog -g2005 -s eceval_top -o lint.vvp rtl/*.v"], b"");
     assert_eq!((icarus.status, icarus.stderr.as_str()), (0, ""));
     let script = "hierarchy -check -top eceval_top; proc; check -assert; select -assert-none t:$dlatch";
-    with_sources("yosys", folder.path(), &["-q", "-p", script]);
+    with_sources("yosys", folder.path(), &["-q", "-e", ".", "-p", script]);
 }
 
 #[test]

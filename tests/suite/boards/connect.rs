@@ -73,6 +73,22 @@ fn a_chip_that_stops_reading_is_not_overrun() {
 }
 
 #[test]
+fn javascript_is_parsed_before_it_is_sent() {
+    let (mut board, port, held) = serial_line();
+    let arguments =
+        move || run("timeout", Path::new("."), &["60", ECEVAL, "connect", &port, "--machine", "js"], b"f(1);\n");
+    let sender = std::thread::spawn(arguments);
+    let expected = b"(application (name f) ((literal 1)))\n";
+    let mut heard = vec![0; expected.len()];
+    board.read_exact(&mut heard[..2]).unwrap();
+    board.write_all(b"\x1f\x08 \x08").unwrap();
+    board.read_exact(&mut heard).unwrap();
+    assert_eq!(heard, expected);
+    drop((board, held));
+    sender.join().unwrap();
+}
+
+#[test]
 fn a_silent_or_missing_port_gets_advice() {
     let (_board, port, _held) = serial_line();
     let silent = connect(&port, "", "");

@@ -5,7 +5,7 @@ use eceval_machines::Language;
 use fastrand::Rng;
 
 use super::exam::Exam;
-use crate::effort::{seeds, size};
+use crate::effort::seeds;
 use crate::prompt::Prompt;
 
 /// Well above what the longest question takes.
@@ -43,7 +43,7 @@ fn the_exam_catches_changed_microwords() {
     for exam in &exams {
         assert_eq!(exam.mistakes(&mut Prompt::new(exam.design.clone()), PATIENCE).next(), None);
     }
-    let (seeds, mut survivors) = (seeds(100, 1000), 0);
+    let (seeds, mut survivors) = (seeds(200, 1000), 0);
     for seed in seeds.clone() {
         let (exam, mut random) = (&exams[seed as usize % 2], Rng::with_seed(seed));
         let mut design = exam.design.clone();
@@ -62,6 +62,5 @@ fn the_exam_catches_changed_microwords() {
         }
     }
     println!("mutants {seeds:?}: {survivors} survive");
-    // Any change to the microcode draws other mutants, so a small sample needs room for chance.
-    assert!(survivors * 100 <= seeds.count() * size(18, 10));
+    assert!(survivors * 10 <= seeds.count(), "fewer than 90% are caught");
 }

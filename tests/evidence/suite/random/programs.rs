@@ -97,16 +97,29 @@ fn full_programs_agree_with_guile() {
 }
 
 #[test]
-fn programs_agree_in_lockstep() {
-    let levels = size(&[(false, 5_000_000)][..], &[(false, 700_000_000), (true, 300_000_000)]);
-    for &(full, cycles) in levels {
-        let (mut comparison, mut seed) = (Comparison::both(full, Engine::Lockstep), 0);
-        while comparison.cycles() < cycles {
-            comparison.compare(seed).unwrap_or_else(|report| panic!("{report}"));
-            seed += 1;
-        }
-        println!("lockstep, full {full}: {seed} programs, {} cycles", comparison.cycles());
+fn programs_on_the_variants_agree_with_guile() {
+    let builders = ["cond", "non-tail"].map(|machine| builder(machine, false).heap(20_000).stack(20_000));
+    let mut comparison = Comparison::new(&builders, false, Engine::Model);
+    seeds(200, 2000).for_each(|seed| comparison.compare(seed).unwrap_or_else(|report| panic!("{report}")));
+}
+
+fn agree_in_lockstep(full: bool, cycles: u64) {
+    let (mut comparison, mut seed) = (Comparison::both(full, Engine::Lockstep), 0);
+    while comparison.cycles() < cycles {
+        comparison.compare(seed).unwrap_or_else(|report| panic!("{report}"));
+        seed += 1;
     }
+    println!("lockstep, full {full}: {seed} programs, {} cycles", comparison.cycles());
+}
+
+#[test]
+fn core_programs_agree_in_lockstep() {
+    agree_in_lockstep(false, size(5_000_000, 700_000_000));
+}
+
+#[test]
+fn full_programs_agree_in_lockstep() {
+    agree_in_lockstep(true, size(2_000_000, 300_000_000));
 }
 
 #[test]
