@@ -3,6 +3,7 @@
 mod boards;
 mod cases;
 mod command_line;
+mod dependent;
 mod docs;
 mod errors;
 mod library;
