@@ -10,6 +10,8 @@ use crate::random::guile::FAILED;
 use crate::random::programs::samples;
 use crate::repository::{cases, root};
 
+const GREETING: &[u8] = b"\r\n\r\n;;; EC-Eval input:\r\n";
+
 /// What is typed, with editing keys, and what the screen must then show.
 const TYPING: &[(&[u8], &str)] = &[
     (b"12\x083\x7f4\r\n", "12\x08 \x083\x08 \x084\r\n\r\n;;; EC-Eval value:\r\n14\r\n\r\n;;; EC-Eval input:\r\n"),
@@ -97,7 +99,8 @@ impl Exam {
 
     /// The questions that `prompt` gets wrong, as they are found. One that takes more than `cycles` is wrong.
     pub(super) fn mistakes(&self, prompt: &mut Prompt, cycles: u64) -> impl Iterator<Item = String> {
-        let mut started = prompt.settle(cycles).map(|_| prompt.model.clone());
+        let greets = prompt.settle(cycles).is_some() && prompt.screen == GREETING;
+        let mut started = greets.then(|| prompt.model.clone());
         prompt.evaluation_limit = 8_000_000;
         self.questions.iter().filter_map(move |Question { afresh, typed, expected }| {
             let Some(started) = &mut started else { return Some("no prompt".into()) };
