@@ -64,7 +64,7 @@ impl Field {
     ];
 }
 
-/// The meaning of each code of each field: a code is an index into one of these lists.
+/// The meaning of each code of each field: a code is an index into one of these lists, which are sorted.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Encoding {
     pub a: Vec<Source>,
@@ -99,8 +99,8 @@ impl Encoding {
 
     /// The code that `word` has in `field`, or `None` if any will do.
     pub fn code(&self, word: &Microword, field: Field) -> Option<u32> {
-        fn index<T: PartialEq>(list: &[T], value: T) -> Option<u32> {
-            list.iter().position(|known| *known == value).map(|index| index as u32)
+        fn index<T: Ord>(list: &[T], value: T) -> Option<u32> {
+            list.binary_search(&value).ok().map(|index| index as u32)
         }
         match field {
             Field::A => index(&self.a, word.a?),

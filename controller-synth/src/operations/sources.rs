@@ -39,6 +39,9 @@ impl Library {
                 Body::Value(_) | Body::Variable(_) | Body::Register => {}
             }
         }
-        found.into_iter().map(|id| library.definition(id).span.clone()).collect()
+        let mut spans: Vec<_> = found.into_iter().map(|id| library.definition(id).span.clone()).collect();
+        // One form can make several definitions.
+        spans.dedup_by(|a, b| a.text() == b.text());
+        spans
     }
 }
