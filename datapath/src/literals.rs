@@ -19,6 +19,8 @@ fn quoted(text: &str, quote: char) -> String {
             '\n' => out += "\\n",
             '\t' => out += "\\t",
             '\r' => out += "\\r",
+            '\x07' => out += "\\a",
+            '\x08' => out += "\\b",
             _ if character == quote || character == '\\' => out.extend(['\\', character]),
             _ if character < ' ' => out += &format!("\\x{:x};", character as u32),
             _ => out.push(character),
@@ -35,9 +37,11 @@ pub fn string_literal(text: &str) -> String {
 fn is_numeral(name: &str) -> bool {
     let is_natural = |digits: &str| !digits.is_empty() && digits.bytes().all(|byte| byte.is_ascii_digit());
     let unsigned = name.strip_prefix(['+', '-']).unwrap_or(name);
-    let is_ratio = unsigned.split_once('/').is_some_and(|(above, below)| is_natural(above) && is_natural(below));
+    let is_ratio = unsigned
+        .split_once('/')
+        .is_some_and(|(above, below)| is_natural(above) && is_natural(below.trim_start_matches('0')));
     let is_decimal = name.bytes().all(|byte| b"0123456789+-.eE".contains(&byte)) && name.parse::<f64>().is_ok();
-    is_ratio || is_decimal || matches!(name, "+inf.0" | "-inf.0" | "+nan.0")
+    is_ratio || is_decimal || matches!(name, "+inf.0" | "-inf.0" | "+nan.0" | "-nan.0")
 }
 
 /// A symbol's name, between bars if it would not read back bare.

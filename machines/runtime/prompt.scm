@@ -15,10 +15,13 @@
   (newline)
   (when evaluator? (%do 'set-decoration 0)))
 
-(define (prompt-for-input prompt)
+(define-inline (enter-prompting)
   (when evaluator?
     (enter-phase prompting)
-    (set-room))
+    (set-room)))
+
+(define (prompt-for-input prompt)
+  (enter-prompting)
   (unless booting? (put-heading prompt #t)))
 
 (define (read)
@@ -33,10 +36,19 @@
   (enter-phase evaluating)
   (set-room))
 
-(define (announce-output heading)
+(define-inline (enter-answering)
   (when (and stats? evaluator? (not booting?)) (print-stack-statistics))
-  (when evaluator? (enter-phase (if acknowledge? acknowledging answering)))
+  (when evaluator? (enter-phase (if acknowledge? acknowledging answering))))
+
+(define (announce-output heading)
+  (enter-answering)
   (unless booting? (put-heading heading #f)))
+
+;; driver.rs puts these round the headings that a reader's evaluator prints in its own way.
+(define (begin-prompt) (enter-prompting) (%do 'set-decoration 1))
+(define (begin-announcement) (enter-answering) (%do 'set-decoration 1))
+(define-inline (end-heading) (%do 'set-decoration 0))
+(export (%begin-prompt begin-prompt) (%begin-announcement begin-announcement) (%end-heading end-heading))
 
 (define (user-print x)
   (cond ((%is? 'condition x) (print-error x))

@@ -1,6 +1,7 @@
 //! Internal to eceval: the built-in machines, their run-time library, and the way from both to a [`Design`].
 
 mod controllers;
+mod driver;
 mod memory_map;
 mod runtime;
 
@@ -100,11 +101,7 @@ pub fn compile(machine: &Machine, config: &Config) -> Result<Microprogram, Diagn
         entry_labels: machine.evaluator.iter().map(|_| runtime::ERROR_LABEL.to_owned()).collect(),
     };
     let is_evaluator = machine.evaluator.is_some();
-    // The book's own `signal-error` prints with `user-print`, and the status port must still show an error.
-    let machine = &mut machine.clone();
-    if is_evaluator && !machine.defines("user-print") {
-        machine.perform_instead(ERROR_LABEL, "user-print", "print-error");
-    }
+    let machine = &driver::reporting_phases(machine.clone());
     let mut console = runtime::Console { reads: is_evaluator, prints: is_evaluator };
     loop {
         let microprogram = synthesize(machine, &runtime::library(machine, config, console)?, &options)

@@ -23,13 +23,13 @@ const UNKNOWN = 0x3fffffff;
 /** @type {Record<string, string>} */
 const CONSTANTS = { null: "()", false: "#f", true: "#t", unassigned: "*unassigned*", closure: "#<procedure>" };
 /** @type {Record<string, string>} */
-const ESCAPES = { "\n": "\\n", "\t": "\\t", "\r": "\\r", "\\": "\\\\" };
+const ESCAPES = { "\n": "\\n", "\t": "\\t", "\r": "\\r", "\x07": "\\a", "\b": "\\b", "\\": "\\\\" };
 /** @type {Record<string, string>} */
 const CHARACTER_NAMES = {
   " ": "space", "\n": "newline", "\t": "tab", "\r": "return",
   "\0": "null", "\x07": "alarm", "\b": "backspace", "\x1b": "escape", "\x7f": "delete",
 };
-const NUMERAL = /^[+-]?(\d+\/\d+|(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?)$|^([+-]inf|\+nan)\.0$/;
+const NUMERAL = /^[+-]?(\d+\/0*[1-9]\d*|(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?)$|^[+-](inf|nan)\.0$/;
 
 /**
  * Where a pointer leads, by way of any forwarding address.

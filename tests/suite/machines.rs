@@ -5,7 +5,7 @@ use std::fs;
 use eceval::{Chip, ChipBuilder, Control, Engine, Record};
 
 use crate::cases::check_cases;
-use crate::support::{ECEVAL, FACTORIAL, check, eceval, portable, power_up, run, tool};
+use crate::support::{ECEVAL, FACTORIAL, eceval, portable, power_up, run, tool};
 use crate::verilog::{lint, with_sources, written};
 
 const BUILT_IN: [&str; 10] = ["book", "fast", "cond", "lazy", "non-tail", "lispbm", "js", "gcd", "factorial", "fib"];
@@ -161,48 +161,10 @@ fn the_smallest_machines_give_sound_verilog() {
 
 #[test]
 fn registers_are_written_as_the_chip_writes_them() {
-    let datum = r"(#\null #\alarm #\backspace #\escape #\delete #\x1 |1.5| |-1/2| |1e3| |+inf.0| 1+ - ... 1.5)";
+    let datum = r#"(#\null #\alarm #\backspace #\escape #\delete #\x1 |1.5| |-1/2| |1e3| |+inf.0| 1+ - ... 1.5 |-nan.0| "\a\b\x1;")"#;
     let machine = Chip::builder().machine_text("(controller (perform (op print) (reg x)))").set("x", datum);
     let record = halt(machine);
     assert_eq!([record.register("x").unwrap(), record.output.trim_end()], [datum; 2]);
-}
-
-/// Section 4.1.3's way with variables: a search of each frame, until there are none left.
-const SEARCHING: &str = "
-  (define (cell-of name names values)
-    (and (pair? names) (if (eq? name (car names)) values (cell-of name (cdr names) (cdr values)))))
-  (define (search name env)
-    (if (eq? env the-empty-environment)
-        (error \"nowhere:\" name)
-        (or (cell-of name (frame-variables (first-frame env)) (frame-values (first-frame env)))
-            (search name (enclosing-environment env)))))
-  (define (lookup-variable-value name env) (car (search name env)))
-  (define (set-variable-value! name value env) (set-car! (search name env) value))";
-
-#[test]
-fn a_readers_own_lookup_finds_the_globals() {
-    let pasted = "(define the-empty-environment '()) (define first-frame car) (define enclosing-environment cdr)";
-    for (machine, helpers) in [("book", ""), ("book", pasted), ("cond", ""), ("lazy", "")] {
-        check(
-            &mut power_up(portable().machine(machine).patch_text(format!("{helpers} {SEARCHING}"))),
-            &[
-                (&format!("{FACTORIAL} (factorial 5)"), "120"),
-                ("(define x (list 1 2)) (set! car cdr) (gc-flip) (let ((y x)) (car y))", "(2)"),
-                ("(set! x 7) (eval 'x user-initial-environment)", "7"),
-                ("(map inc '(1 2))", "(2 3)"),
-                ("missing", "nowhere: missing"),
-            ],
-        );
-    }
-}
-
-#[test]
-fn the_books_own_signal_error_gives_an_error() {
-    let patch = "unknown-procedure-type (restore continue) (assign val (const oops)) (goto (label signal-error))
-                 signal-error (perform (op user-print) (reg val)) (goto (label read-eval-print-loop))";
-    let records = power_up(portable().patch_text(patch)).run("(1 2) (car 1)").unwrap();
-    assert_eq!([0, 1].map(|form| records[form].error.as_deref()), [Some("oops"), Some("wrong type in car: 1")]);
-    assert_eq!((records[0].counters.pushes, records[0].counters.max_depth), (5, 3));
 }
 
 #[test]

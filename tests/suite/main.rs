@@ -9,6 +9,7 @@ mod errors;
 mod library;
 mod machines;
 mod numbers;
+mod patches;
 mod prompt;
 mod speed;
 mod study;

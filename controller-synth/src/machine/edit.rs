@@ -33,18 +33,6 @@ impl Machine {
         }
     }
 
-    /// In the block with this label, makes each `perform` of `old` one of `new`.
-    pub fn perform_instead(&mut self, label: &str, old: &str, new: &str) {
-        let blocks = self.blocks.iter_mut().filter(|block| block.label_text() == Some(label));
-        for instruction in blocks.flat_map(|block| &mut block.instructions) {
-            if let Kind::Perform(Call { operation, .. }) = &mut instruction.kind
-                && &*operation.text == old
-            {
-                operation.text = new.into();
-            }
-        }
-    }
-
     /// Takes out blocks that a patch has left with no use.
     pub fn remove(&mut self, labels: &[&str]) {
         self.blocks.retain(|block| !block.label_text().is_some_and(|label| labels.contains(&label)));

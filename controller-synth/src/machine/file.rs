@@ -21,7 +21,7 @@ struct Candidate<'a> {
 impl Machine {
     /// Fails only if the text cannot be read. Other mistakes are kept in `complaints`, to be reported with the rest.
     pub fn from_file(file: &Arc<SourceFile>) -> Result<Machine, Diagnostic> {
-        let mut machine = contents(file)?;
+        let mut machine = contents(file, Search::Anywhere)?;
         if machine.blocks.is_empty() && !machine.complaints.iter().any(|complaint| complaint.is_error) {
             let error = Diagnostic::error(&Span::new(file, 0..file.text.len()), "this file has no controller");
             return Err(error
@@ -33,7 +33,7 @@ impl Machine {
 
     /// Adds operations. The machine's own come first.
     pub fn add_operations(&mut self, file: &Arc<SourceFile>) -> Result<(), Diagnostic> {
-        let Machine { definitions, table, .. } = contents(file)?;
+        let Machine { definitions, table, .. } = contents(file, Search::TopLevel)?;
         self.definitions.splice(0..0, definitions);
         self.table.extend(table);
         Ok(())
@@ -41,7 +41,7 @@ impl Machine {
 
     /// Replaces or adds the blocks and the operations of a patch. It may bring new registers.
     pub fn apply_patch(&mut self, file: &Arc<SourceFile>) -> Result<(), Diagnostic> {
-        let Machine { mut blocks, definitions, table, complaints, .. } = contents(file)?;
+        let Machine { mut blocks, definitions, table, complaints, .. } = contents(file, Search::TopLevel)?;
         self.complaints.extend(complaints);
         if let Some(instruction) =
             blocks.iter().filter(|block| block.label.is_none()).flat_map(|block| &block.instructions).next()
@@ -110,7 +110,14 @@ fn candidate(form: &Datum) -> Option<Candidate<'_>> {
     }
 }
 
-fn contents(file: &Arc<SourceFile>) -> Result<Machine, Diagnostic> {
+/// Where a file's machine is looked for. A procedure in a patch or among operations may make one and mean nothing by it.
+#[derive(PartialEq)]
+enum Search {
+    TopLevel,
+    Anywhere,
+}
+
+fn contents(file: &Arc<SourceFile>, search: Search) -> Result<Machine, Diagnostic> {
     let data = read(file)?;
     let mut forms = Vec::new();
     flatten(&data, &mut forms);
@@ -127,7 +134,7 @@ fn contents(file: &Arc<SourceFile>) -> Result<Machine, Diagnostic> {
     }
     // Failing all else, the machine may be made inside a procedure or a `let`.
     let mut driver = forms.clone();
-    if !is_bare && candidates.is_empty() {
+    if search == Search::Anywhere && !is_bare && candidates.is_empty() {
         driver.clear();
         forms.iter().for_each(|form| machine_lines(form, &mut driver));
         candidates.extend(driver.iter().copied().filter_map(candidate));

@@ -3,6 +3,7 @@
 pub mod build;
 mod edit;
 mod file;
+mod own_operations;
 mod parse;
 mod print;
 mod terms;
@@ -155,14 +156,6 @@ impl Machine {
                 other => matches!(other, Form::Vector(_)),
             })
         })
-    }
-
-    /// Whether it has its own operation of this name, rather than the built-in one.
-    pub fn defines(&self, operation: &str) -> bool {
-        let is_it = |name: &Datum| name.as_symbol() == Some(operation);
-        let mut targets = self.definitions.iter().filter_map(|form| form.parts().get(1));
-        targets.any(|target| is_it(target.parts().first().unwrap_or(target)))
-            || self.table.iter().any(|(name, value)| &*name.text == operation && !is_it(value))
     }
 
     pub fn has_label(&self, label: &str) -> bool {

@@ -10,7 +10,7 @@
 //! | `(define-instructions kind name ...)` | Tags for code, each with an operation that tests for it |
 //! | `(forget-globals)` | Empties the global environment, for another dialect |
 //! | `(define-fundamentals name ...)` | Primitives of that dialect, which operations do not see |
-//! | `(define-global-frame name)` | The constant `name` is the global environment so far, as the book's list of one frame |
+//! | `(define-global-frame name end)` | The constant `name` is the global environment so far, as one frame before `end` |
 //! | `(declare (f x))` | The parameters of a procedure that is defined elsewhere |
 //!
 //! For each procedure `f`, the constant `f/object` is the procedure and `f/quoted` an expression for it.
@@ -78,8 +78,8 @@ pub(super) fn desugar(forms: &[Datum], analysed: bool) -> Result<Vec<Datum>, Dia
                 }
             }
             Some(("forget-globals", [])) => out.retain(|form| !matches!(form.as_form(), Some(("define-global", _)))),
-            Some(("define-global-frame", [name])) => {
-                out.push(Datum::form("define", [name.clone(), as_one_frame(&out)]))
+            Some(("define-global-frame", [name, end])) => {
+                out.push(Datum::form("define", [name.clone(), as_one_frame(&out, end)]))
             }
             Some(("declare", _)) => {}
             Some(("define-derived", [keyword, transformer])) => {
@@ -108,7 +108,7 @@ pub(super) fn desugar(forms: &[Datum], analysed: bool) -> Result<Vec<Datum>, Dia
 }
 
 /// An environment that binds what `forms` define globally, and in which all of it can be assigned.
-fn as_one_frame(forms: &[Datum]) -> Datum {
+fn as_one_frame(forms: &[Datum], end: &Datum) -> Datum {
     let binding = |form| match Datum::as_form(form)? {
         ("define-global", [name, value]) => Some((name.as_symbol()?, value.clone())),
         _ => None,
@@ -116,8 +116,9 @@ fn as_one_frame(forms: &[Datum]) -> Datum {
     let globals: BTreeMap<_, _> = forms.iter().filter_map(binding).collect();
     let cons = |car, cdr| Datum::form("%mutable", [quote("pair"), car, cdr]);
     let empty = || Datum::form("quote", [Datum::list([])]);
-    let names = Datum::form("quote", [Datum::list(globals.keys().map(|name| Datum::symbol(name)))]);
-    cons(cons(names, globals.into_values().rfold(empty(), |rest, value| cons(value, rest))), empty())
+    let names = globals.keys().rfold(empty(), |rest, name| cons(quote(name), rest));
+    let values = globals.into_values().rfold(empty(), |rest, value| cons(value, rest));
+    cons(cons(names, values), end.clone())
 }
 
 fn public_and_own(named: &Datum) -> Option<(&str, &str)> {

@@ -12,7 +12,7 @@ use crate::{Collector, Config, Heap, Language};
 
 /// Where a failing operation sends an evaluator, with the condition in `val`.
 pub const ERROR_LABEL: &str = "signal-error";
-const ERROR_REGISTER: &str = "val";
+pub(crate) const ERROR_REGISTER: &str = "val";
 
 /// Datasheets ask for up to 30.
 const FLASH_WAKE_MICROSECONDS: u32 = 40;
@@ -96,7 +96,7 @@ pub(crate) fn library(machine: &Machine, config: &Config, console: Console) -> R
     if evaluator == "js" && config.language == Language::Full {
         files.extend(files!["full/js.scm"]);
     }
-    if matches!(evaluator, "book" | "cond" | "lazy") && walks_environments(machine) {
+    if matches!(evaluator, "book" | "cond" | "lazy") && searches_frames(machine) {
         files.extend(files!["global-frame.scm"]);
     }
     if config.boot_program.is_some() {
@@ -122,12 +122,16 @@ pub(crate) fn library(machine: &Machine, config: &Config, console: Console) -> R
     Ok(library)
 }
 
-/// Whether one of the machine's own procedures looks for the end of an environment.
-fn walks_environments(machine: &Machine) -> bool {
-    let is_end = |part: &Datum| part.as_symbol() == Some("the-empty-environment");
-    let mut tests_for_end = |part: &Datum| matches!(part.as_form(), Some(("eq?" | "eqv?" | "equal?", operands)) if operands.iter().any(is_end));
-    let mut own = machine.definitions.iter().chain(machine.table.iter().map(|(_, value)| value));
-    own.any(|form| form.any(&mut tests_for_end))
+/// Whether the machine's own operations search the frames for a variable, until there are none left.
+fn searches_frames(machine: &Machine) -> bool {
+    let in_use = machine.definitions_in_use();
+    let mentions = |wanted: fn(&Datum) -> bool| in_use.iter().any(|text| text.any(&mut |part| wanted(part)));
+    let tests_for_end = |part: &Datum| {
+        let is_end = |operand: &Datum| operand.as_symbol() == Some("the-empty-environment");
+        matches!(part.as_form(), Some(("eq?" | "eqv?" | "equal?", operands)) if operands.iter().any(is_end))
+    };
+    let reads_names = mentions(|part| part.as_symbol() == Some("frame-variables"));
+    mentions(tests_for_end) && (reads_names || machine.defines("lookup-variable-value"))
 }
 
 /// With no printer, each failure halts where it happens, so no register need carry its name.
@@ -159,6 +163,8 @@ fn settings(machine: &Machine, config: &Config, console: Console) -> String {
     // A heap that can hold many symbols needs many buckets to find them quickly.
     let buckets = if let Heap::Cells(cells) = config.sizes.heap { (cells / 2048).clamp(1, 1024) } else { 1 };
     lines.push(format!("(define bucket-count {})", if buckets < 8 { 1 } else { buckets }));
+    let end = if machine.defines("the-empty-environment") { "'()" } else { "the-empty-environment" };
+    lines.push(format!("(define end-of-frames {end})"));
     let has_register = machine.register_names().iter().any(|name| &**name == ERROR_REGISTER);
     if machine.evaluator.is_some() && machine.has_label(ERROR_LABEL) && has_register {
         lines.push(format!(
