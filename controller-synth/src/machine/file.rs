@@ -56,12 +56,7 @@ impl Machine {
         self.registers.iter_mut().for_each(|listed| listed.extend_from_slice(&written));
         self.patch(patch.blocks);
 
-        let defined: Vec<_> = definitions
-            .iter()
-            .filter_map(|form| form.parts().get(1))
-            .map(|target| target.parts().first().unwrap_or(target))
-            .collect();
-        self.table.retain(|(name, _)| defined.iter().all(|own| own.as_symbol() != Some(&name.text)));
+        self.table.retain(|(name, _)| definitions.iter().all(|own| own.defined_name() != Some(&name.text)));
         self.table.splice(0..0, table);
         self.definitions.extend(definitions);
         Ok(())

@@ -8,10 +8,7 @@ use crate::source::Datum;
 impl Machine {
     /// Each name with the text that defines it. Of two for one name, the later counts.
     fn own_definitions(&self) -> impl Iterator<Item = (&str, &Datum)> {
-        let defined = self.definitions.iter().filter_map(|form| {
-            let target = form.parts().get(1)?;
-            Some((target.parts().first().unwrap_or(target).as_symbol()?, form))
-        });
+        let defined = self.definitions.iter().filter_map(|form| Some((form.defined_name()?, form)));
         let entries = self.table.iter().rev().map(|(name, value)| (&*name.text, value));
         defined.chain(entries.filter(|&(name, value)| value.as_symbol() != Some(name)))
     }

@@ -100,6 +100,12 @@ impl Datum {
         }
     }
 
+    /// The `f` of `(keyword f ...)` or of `(keyword (f . parameters) ...)`.
+    pub fn defined_name(&self) -> Option<&str> {
+        let target = self.parts().get(1)?;
+        target.parts().first().unwrap_or(target).as_symbol()
+    }
+
     /// The name and the parameters of `(name . parameters)`.
     pub fn as_signature(&self) -> Option<(&Datum, Datum)> {
         let ([name, fixed @ ..], rest) = self.split_tail() else { return None };

@@ -34,13 +34,13 @@ fn define_global(name: &str, value: Datum) -> Datum {
 
 /// The name that a form defines, if it defines one.
 fn defined_name(form: &Datum) -> Option<&str> {
-    let (keyword, [target, ..]) = form.as_form()? else { return None };
+    let (keyword, _) = form.as_form()?;
     let is_definition = (keyword.starts_with("define") || keyword == "declare")
         && !matches!(
             keyword,
             "define-global" | "define-tags" | "define-derived" | "define-instructions" | "define-fundamentals"
         );
-    target.parts().first().unwrap_or(target).as_symbol().filter(|_| is_definition)
+    form.defined_name().filter(|_| is_definition)
 }
 
 /// With `analysed`, closures are those of the `fast` evaluator.

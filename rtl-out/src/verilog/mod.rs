@@ -46,7 +46,7 @@ fn path(module: &str) -> String {
 
 /// The words in each bank of the control store.
 pub(crate) fn control_store_depths(design: &Design) -> Vec<u32> {
-    View::new(design).banks().iter().map(|bank| 1 << bank.bits).collect()
+    view::banks(design).iter().map(|bank| 1 << bank.bits).collect()
 }
 
 /// The design's Verilog. The same design always gives the same bytes.

@@ -54,6 +54,18 @@ pub(super) struct Bank {
     pub(super) bits: u32,
 }
 
+/// One bank, or two where that saves block RAM.
+pub(super) fn banks(design: &Design) -> Vec<Bank> {
+    const SMALLEST_BITS: u32 = 8;
+    let state_bits = design.microaddress_bits();
+    let half = 1 << (state_bits - 1);
+    let rest = eceval_datapath::bits_for(design.words.len().saturating_sub(half)).max(SMALLEST_BITS);
+    if rest + 1 >= state_bits || half < 1024 {
+        return vec![Bank { start: 0, bits: state_bits }];
+    }
+    vec![Bank { start: 0, bits: state_bits - 1 }, Bank { start: half as u32, bits: rest }]
+}
+
 /// What can drive the result bus besides the ALU: the signal that selects it, and its value in 32 bits.
 pub(super) struct Tap {
     pub(super) select: String,
@@ -283,15 +295,8 @@ impl<'a> View<'a> {
         self.design.control == Control::Logic
     }
 
-    /// One bank, or two where that saves block RAM.
     pub(super) fn banks(&self) -> Vec<Bank> {
-        const SMALLEST_BITS: u32 = 8;
-        let half = 1 << (self.state_bits - 1);
-        let rest = eceval_datapath::bits_for(self.design.words.len().saturating_sub(half)).max(SMALLEST_BITS);
-        if rest + 1 >= self.state_bits || half < 1024 {
-            return vec![Bank { start: 0, bits: self.state_bits }];
-        }
-        vec![Bank { start: 0, bits: self.state_bits - 1 }, Bank { start: half as u32, bits: rest }]
+        banks(self.design)
     }
 
     pub(super) fn has_memory(&self) -> bool {
