@@ -45,6 +45,9 @@ pub(crate) fn fit(board: Board, microprogram: &Microprogram, config: &Config) ->
 }
 
 pub(crate) fn netlist(chip: &Chip, waves: Option<&Path>) -> Result<Netlist, Error> {
-    let board = chip.board.as_ref().ok_or_else(|| Error::options("--engine netlist needs --board icebreaker"))?;
+    let board = chip
+        .board
+        .as_ref()
+        .ok_or_else(|| Error::options("--engine netlist runs the gates of a board, so it needs --board"))?;
     Netlist::new(&chip.design, board, waves).map_err(|error| Error::new(eceval_sim::Error::from(error)))
 }

@@ -1,5 +1,6 @@
 //! The options that describe a chip, and their defaults.
 
+use std::ops::RangeInclusive;
 use std::path::PathBuf;
 use std::sync::Arc;
 
@@ -19,6 +20,10 @@ const COMPILER_STACK_BYTES: usize = 512 << 20;
 /// With less, reporting a stack overflow could overflow the stack.
 const SMALLEST_PRINTING_STACK: u32 = 32;
 
+const USUAL_CLOCK_MHZ: f64 = 12.0;
+/// From one cycle a millisecond up to what a Verilog integer holds.
+const CLOCK_MHZ: RangeInclusive<f64> = 0.001..=2000.0;
+
 /// Describes a [`Chip`]. By default it is `book`, with room for a million live cells and a million stack words.
 #[derive(Clone, Debug, Default)]
 #[must_use]
@@ -32,6 +37,7 @@ pub struct ChipBuilder {
     passes: Passes,
     heap: Option<u32>,
     stack: Option<u32>,
+    clock_mhz: Option<f64>,
     stats: bool,
     gc_stress: bool,
     portable: bool,
@@ -127,6 +133,11 @@ impl ChipBuilder {
         Self { stack: Some(words), ..self }
     }
 
+    /// Gives the clock of a chip with no board, by which `runtime` counts. The default is 12 MHz.
+    pub fn clock_mhz(self, mhz: f64) -> Self {
+        Self { clock_mhz: Some(mhz), ..self }
+    }
+
     /// Has the chip print the book's stack statistics before each value.
     pub fn stats(self, stats: bool) -> Self {
         Self { stats, ..self }
@@ -209,6 +220,20 @@ impl ChipBuilder {
         self.collector.unwrap_or(if is_lispbm { Collector::MarkSweep } else { Collector::Copying })
     }
 
+    fn clock_hz(&self, board: Option<&Board>) -> Result<u32, Error> {
+        match (board, self.clock_mhz) {
+            (Some(board), None) => Ok(board.clock.hz()),
+            (Some(_), Some(_)) => Err(Error::options(
+                "--clock-mhz is for a design with no board; a board's clock is `clock.run_mhz` in its board file",
+            )),
+            (None, Some(mhz)) if !CLOCK_MHZ.contains(&mhz) => {
+                let (least, most) = CLOCK_MHZ.into_inner();
+                Err(Error::options(format!("--clock-mhz is {mhz}, and must be from {least} to {most}")))
+            }
+            (None, mhz) => Ok((mhz.unwrap_or(USUAL_CLOCK_MHZ) * 1e6).round() as u32),
+        }
+    }
+
     fn config(&self, machine: &Machine, board: Option<&Board>, language: Language) -> Result<Config, Error> {
         let (heap, stack) = if self.portable { (4096, 2048) } else { (1_000_000, 1_000_000) };
         let (heap, stack) = board.map_or((Heap::Cells(heap), stack), |board| (Heap::Rest, board.memory.stack_words));
@@ -237,7 +262,7 @@ impl ChipBuilder {
                 Control::Rom => eceval_datapath::Control::Rom,
                 Control::Logic => eceval_datapath::Control::Logic,
             }),
-            clock_hz: board.map_or(12_000_000, |board| board.clock.hz()),
+            clock_hz: self.clock_hz(board)?,
             stats: self.stats,
             gc_stress: self.gc_stress,
             passes: self.passes,

@@ -6,7 +6,8 @@ use std::sync::Arc;
 use eceval_controller_synth::Machine;
 use eceval_datapath::Design;
 use eceval_rtl_out::board::Board;
-use eceval_rtl_out::{project, rtl, test_bench, write_files};
+use eceval_rtl_out::output::{Folder, Overwrite, Products};
+use eceval_rtl_out::{project, rtl, test_bench};
 
 use crate::{ChipBuilder, Engine, Error, Language, Simulation};
 
@@ -37,11 +38,29 @@ impl Chip {
 
     /// Writes the Verilog into `folder/rtl`, and a halting machine's test bench into `folder/tb`. For a board, `folder`
     /// also gets constraints, a Makefile and a FuseSoC core.
+    ///
+    /// What eceval wrote there for an earlier design is replaced or removed. If a file is in the way that eceval did
+    /// not write, or that has been edited since, nothing is written, and the error is of the kind
+    /// [`InTheWay`](crate::ErrorKind::InTheWay). After any other failure too, the folder is as it was.
     pub fn write_verilog(&self, folder: impl AsRef<Path>) -> Result<(), Error> {
-        let files = self.board.as_ref().map_or_else(|| rtl(&self.design), |board| project::files(&self.design, board));
-        let mut files = files.map_err(Error::new)?;
-        files.extend(test_bench(&self.design).map_err(Error::new)?);
-        write_files(folder.as_ref(), &files).map_err(Error::new)
+        self.write_folder(folder.as_ref(), Overwrite::Own)
+    }
+
+    /// Like [`write_verilog`](Self::write_verilog), but the files that are in the way are replaced, as with `--force`.
+    pub fn force_write_verilog(&self, folder: impl AsRef<Path>) -> Result<(), Error> {
+        self.write_folder(folder.as_ref(), Overwrite::Any)
+    }
+
+    pub(crate) fn write_folder(&self, folder: &Path, overwrite: Overwrite) -> Result<(), Error> {
+        let design = &self.design;
+        let (files, products) = match &self.board {
+            Some(board) => (project::files(design, board).map_err(Error::new)?, project::products(design, board)),
+            None => {
+                let bench = test_bench(design).map_err(Error::new)?;
+                (rtl(design).map_err(Error::new)?.into_iter().chain(bench).collect(), Vec::new())
+            }
+        };
+        Folder::write(folder, &files, Products::Keep(&products), overwrite).map(drop).map_err(Error::new)
     }
 
     /// The controller in the book's notation.

@@ -3,6 +3,8 @@
 use std::io;
 use std::path::PathBuf;
 
+use eceval_rtl_out::{flow, output};
+
 /// A failure, whose message names the cause and the place.
 #[derive(Debug, thiserror::Error)]
 #[error(transparent)]
@@ -22,6 +24,8 @@ pub enum ErrorKind {
     Tool,
     /// In lockstep, the model and the Verilog differed.
     Disagreement,
+    /// Nothing was written, because it would have replaced files that eceval did not write or that have been edited.
+    InTheWay,
 }
 
 #[derive(Debug, thiserror::Error)]
@@ -39,9 +43,11 @@ pub(crate) enum Cause {
     #[error("{0}")]
     BlockRams(#[from] eceval_rtl_out::board::TooFewBlockRams),
     #[error("{0}")]
-    Flow(#[from] eceval_rtl_out::flow::Error),
+    Flow(#[from] flow::Error),
     #[error("{0}")]
     Files(#[from] eceval_rtl_out::Error),
+    #[error("{0}")]
+    Output(#[from] output::Error),
     #[error("cannot fill in a template: {0}")]
     Template(#[from] askama::Error),
     #[error("{0}")]
@@ -52,6 +58,11 @@ impl Error {
     /// What sort of failure this is.
     pub fn kind(&self) -> ErrorKind {
         match &*self.0 {
+            Cause::Output(error) | Cause::Flow(flow::Error::Output(error)) => match error {
+                output::Error::InTheWay(_) => ErrorKind::InTheWay,
+                output::Error::Twice(_) => ErrorKind::Options,
+                output::Error::Write { .. } => ErrorKind::Io,
+            },
             Cause::Read { .. } | Cause::Io { .. } | Cause::Files(_) | Cause::Template(_) => ErrorKind::Io,
             Cause::Simulation(eceval_sim::Error::Waves(_)) => ErrorKind::Io,
             Cause::Build(eceval_machines::Error::Machine(_)) => ErrorKind::Machine,
@@ -76,6 +87,11 @@ impl Error {
 
     pub(crate) fn io(action: impl Into<String>) -> impl FnOnce(io::Error) -> Self {
         |cause| Self::new(Cause::Io { action: action.into(), cause })
+    }
+
+    /// Whether a file that was being written is incomplete.
+    pub(crate) fn is_failure_to_draft(&self) -> bool {
+        matches!(&*self.0, Cause::Output(_) | Cause::Simulation(eceval_sim::Error::Waves(_)))
     }
 
     pub(crate) fn is_closed_pipe(&self) -> bool {

@@ -56,6 +56,17 @@ pub(crate) fn is_unfinished(text: &str) -> bool {
     ends_open && parse(text).is_some_and(|tree| tree.root_node().has_error())
 }
 
+/// The kind and the place of each token.
+pub(crate) fn tokens(text: &str) -> Vec<(&'static str, usize)> {
+    let Some(tree) = parse(text) else { return Vec::new() };
+    let (mut tokens, mut pending) = (Vec::new(), vec![tree.root_node()]);
+    while let Some(node) = pending.pop() {
+        tokens.extend((node.child_count() == 0 && !node.is_missing()).then(|| (node.kind(), node.start_byte())));
+        pending.extend(node.children(&mut node.walk()).collect::<Vec<_>>().into_iter().rev());
+    }
+    tokens
+}
+
 #[derive(Clone, Copy)]
 struct Translator<'a> {
     text: &'a str,

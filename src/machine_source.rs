@@ -3,9 +3,10 @@
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
+use eceval_controller_synth::machine::Patch;
 use eceval_controller_synth::source::{SourceFile, read_one};
 use eceval_controller_synth::{Diagnostic, Machine};
-use eceval_machines::{BUILT_IN, built_in};
+use eceval_machines::{BUILT_IN, built_in, patched};
 
 use crate::Error;
 use crate::text_file::Text;
@@ -53,9 +54,8 @@ impl MachineSource {
         for operations in self.operations.iter().rev() {
             machine.add_operations(&operations.read("operations", &mut warnings)?).map_err(Error::machine)?;
         }
-        for patch in &self.patches {
-            machine.apply_patch(&patch.read("patch", &mut warnings)?).map_err(Error::machine)?;
-        }
+        let read = |patch: &Origin| Patch::from_file(&patch.read("patch", &mut warnings)?).map_err(Error::machine);
+        let mut machine = patched(&machine, &self.patches.iter().map(read).collect::<Result<Vec<_>, _>>()?);
         for (register, text) in &self.first_values {
             let datum = read_one(&SourceFile::new(format!("--set {register}"), text)).map_err(Error::machine)?;
             machine.first_values.retain(|(name, _)| *name.text != **register);

@@ -49,7 +49,7 @@ choice! {
         Verilator = "verilator",
         /// Both, compared after every cycle.
         Lockstep = "lockstep",
-        /// The synthesized netlist of an evaluator for an iCE40 board, under Verilator. Only the serial pins are
+        /// The synthesized netlist of an evaluator for a board, under Verilator. Only the serial pins are
         /// seen, so counters, registers, memory and other pins read as zero or as absent.
         Netlist = "netlist",
     }

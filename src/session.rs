@@ -1,6 +1,7 @@
 //! Feeds texts to a chip, and sorts what comes back into records by the chip's status port.
 
 use std::collections::VecDeque;
+use std::ops::ControlFlow;
 use std::sync::Arc;
 
 use eceval_controller_synth::Machine;
@@ -14,6 +15,20 @@ use crate::{Counters, Error, Record};
 
 /// A cycle limit is for evaluating. Printing gets at least this many, so that a small limit still gives answers.
 const PRINTING_CYCLES: u64 = 100_000_000;
+
+/// A watcher is told this often how a run is going. The slowest engine takes a fraction of a second for it.
+const CYCLES_BETWEEN_LOOKS: u64 = 1 << 14;
+
+/// How far a session has come.
+pub(crate) struct Pace<'a> {
+    pub(crate) cycles: u64,
+    /// The text that the chip is working through, and how much of it the chip has been given.
+    pub(crate) text: Option<&'a Text>,
+    pub(crate) given_bytes: usize,
+    pub(crate) given_lines: usize,
+}
+
+type Watcher = Box<dyn FnMut(Pace) -> ControlFlow<()> + Send>;
 
 pub(crate) enum Progress {
     Working,
@@ -32,6 +47,13 @@ pub(crate) struct Session {
     pub(crate) keeps_output: bool,
     /// Whether the engine shows the chip's counters.
     pub(crate) sees_counters: bool,
+    /// It may cut the session short, which is then idle from that moment on.
+    pub(crate) watch: Option<Watcher>,
+    pub(crate) was_cut_short: bool,
+    /// What the chip last printed to ask for a form.
+    pub(crate) prompt: Vec<u8>,
+    is_prompt_complete: bool,
+    next_look: u64,
     texts: VecDeque<Text>,
     /// How much of the first text the chip has been given, in bytes and in lines.
     given: (usize, usize),
@@ -65,6 +87,11 @@ impl Session {
             max_cycles: None,
             keeps_output: true,
             sees_counters: true,
+            watch: None,
+            was_cut_short: false,
+            prompt: Vec::new(),
+            is_prompt_complete: false,
+            next_look: 0,
             texts: VecDeque::new(),
             given: (0, 0),
             phase: Phase::Booting,
@@ -96,7 +123,8 @@ impl Session {
         if let Some(byte) = self.printed.late.take() {
             return Ok(Progress::Output(byte));
         }
-        if self.is_over {
+        let limit = limit.min(self.consult_watcher());
+        if self.is_over || self.was_cut_short {
             return Ok(Progress::Idle);
         }
         // A machine with no start-up work is evaluating from its first cycle.
@@ -112,7 +140,8 @@ impl Session {
         }
         Ok(match self.host.advance(limit.min(left).max(1)).map_err(Error::new)? {
             Event::Sent { byte, decoration: false } => self.hear(byte),
-            Event::Sent { .. } => {
+            Event::Sent { byte, .. } => {
+                self.prompt.extend((self.phase == Phase::Prompting && !self.is_prompt_complete).then_some(byte));
                 self.printed.follows_decoration = true;
                 Progress::Working
             }
@@ -123,8 +152,23 @@ impl Session {
                 self.halt(Some(report))
             }
             Event::Stopped(_) => self.halt(None),
-            Event::Took(_) | Event::Paused => Progress::Working,
+            Event::Took(_) => {
+                self.is_prompt_complete = true;
+                Progress::Working
+            }
+            Event::Paused => Progress::Working,
         })
+    }
+
+    /// Gives the cycles that may pass before it is asked again.
+    fn consult_watcher(&mut self) -> u64 {
+        let Some(watch) = &mut self.watch else { return u64::MAX };
+        let (cycles, (given_bytes, given_lines)) = (self.host.cycle(), self.given);
+        if cycles >= self.next_look {
+            self.next_look = cycles + CYCLES_BETWEEN_LOOKS;
+            self.was_cut_short |= watch(Pace { cycles, text: self.texts.front(), given_bytes, given_lines }).is_break();
+        }
+        self.next_look - cycles
     }
 
     /// Gives the chip its next line. Knowing which line it has is how a form gets its line number.
@@ -189,6 +233,9 @@ impl Session {
         let left = std::mem::replace(&mut self.phase, phase);
         if left == Phase::Evaluating {
             self.record.counters = Counters::new(self.host.state().counters);
+        }
+        if phase == Phase::Prompting && left != Phase::Reading {
+            (self.prompt, self.is_prompt_complete) = (Vec::new(), false);
         }
         let allowed = match phase {
             Phase::Booting | Phase::Prompting | Phase::Reading => None,

@@ -15,12 +15,10 @@ pub struct Simulation {
 }
 
 impl Simulation {
-    /// With `vcd`, the signals go to that file, and a layout for GTKWave beside it.
+    /// With `vcd`, the signals go to that file.
     pub(crate) fn new(chip: &Chip, engine: Engine, vcd: Option<&Path>) -> Result<Self, Error> {
         let design = &chip.design;
         let waves_failed = |error: waves::Error| Error::new(eceval_sim::Error::from(error));
-        let pins_of = chip.board.as_deref().filter(|_| engine == Engine::Netlist);
-        vcd.map(|vcd| waves::prepare(design, pins_of, vcd)).transpose().map_err(waves_failed)?;
         let model = || Model::new(design.clone());
         let verilated = || Verilated::new(design, vcd).map_err(|error| Error::new(eceval_sim::Error::from(error)));
         let sees_counters = engine != Engine::Netlist;

@@ -14,7 +14,7 @@ mod schedule;
 pub mod source;
 mod statics;
 
-pub use check::{contracts, warnings};
+pub use check::{Uses, contracts, patch_warnings, warnings};
 pub use link::{ImageLayout, Microprogram, Placement};
 pub use machine::Machine;
 pub use operations::Library;

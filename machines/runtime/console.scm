@@ -33,7 +33,6 @@
 (define-variable taken 0)
 (define-variable entered 0)
 (define-variable typed 0)
-(define-variable last-byte 0)
 (define-inline (ring-slot count) (%+ (%and count (%- ring-size 1)) (%layout 'line-buffer)))
 
 ;; Stands in the ring where the serial port has lost bytes.
@@ -59,23 +58,56 @@
   (let ((count typed))
     (set! entered count)
     (set! taken count)
+    (set! pending nothing-pending)
     (stop-booting)
     (when reads? (abandon-form))))
 
+(define end-of-input 4)
+(define bell 7)
+(define backspace 8)
+(define line-feed 10)
+(define carriage-return 13)
+(define literal-next 22)
+(define escape-byte 27)
+(define delete-byte 127)
+
+;; What the last byte has begun, if it changes the meaning of the next. A control character stands for itself.
+(define-variable pending nothing-pending)
+(define nothing-pending 0)
+(define in-control-sequence 1)
+(define in-control-string 2)
+
 ;; Takes one byte from the input stream.
 (define-inline (edit-line)
-  (let ((byte (%in 'receive)) (previous last-byte))
-    (set! last-byte byte)
-    (cond ((%< #x7f byte) (take-encoded byte))
-          ((%eq? previous 22) (type-byte byte byte))     ; after Ctrl-V, a byte is itself
-          ((%eq? byte 22) unspecified)
-          ((%eq? byte 4) (end-line eof))
-          ((or (%eq? byte 8) (%eq? byte 127)) (rub-out))
-          ((or (%eq? byte 13) (and (%eq? byte 10) (not (%eq? previous 13))))
-           (echo 13)
-           (echo 10)
-           (end-line #\newline))
-          ((not (%eq? byte 10)) (type-byte byte byte)))))
+  (let ((byte (%in 'receive)) (begun pending))
+    (set! pending nothing-pending)
+    (cond ((%< delete-byte byte) (take-encoded byte))
+          ((%eq? begun literal-next) (type-byte byte byte))
+          ((or (%eq? byte literal-next) (%eq? byte escape-byte)) (set! pending byte))
+          ((%eq? byte end-of-input) (end-line eof))
+          ((or (%eq? byte backspace) (%eq? byte delete-byte)) (rub-out))
+          ((%eq? byte carriage-return) (set! pending byte) (type-line-end))
+          ((%eq? byte line-feed) (unless (%eq? begun carriage-return) (type-line-end)))
+          ((not (skip-escaped byte begun)) (type-byte byte byte)))))
+
+;; Arrows, function keys and a terminal's reports come as the escape sequences of ECMA-48, which are no part of a
+;; program. Gives #f if `byte` belongs to none. After a lone press of Escape, a digit or a parenthesis does not.
+(define-inline (skip-escaped byte begun)
+  (let ((c (%as 'char byte)))
+    (define (go-on state) (set! pending state) #t)
+    (cond ((%< c #\space) (and (%eq? byte bell) (%eq? begun in-control-string)))
+          ((%eq? begun escape-byte)
+           (cond ((or (%eq? c #\[) (%eq? c #\O)) (go-on in-control-sequence))
+                 ((or (%eq? c #\]) (%eq? c #\P)) (go-on in-control-string))
+                 (else (%< #\? c))))
+          ;; The Linux console's function keys have a second bracket.
+          ((%eq? begun in-control-sequence) (or (and (%< #\? c) (not (%eq? c #\[))) (go-on begun)))
+          (else (and (%eq? begun in-control-string) (go-on begun))))))
+
+(define (type-line-end)
+  (echo carriage-return)
+  (echo line-feed)
+  (end-line #\newline))
 
 (define (type-byte byte code)
   (echo byte)
@@ -98,9 +130,9 @@
   (let ((count typed))
     (unless (%eq? count entered)
       (set! typed (%- count 1))
-      (echo 8)
+      (echo backspace)
       (echo 32)
-      (echo 8))))
+      (echo backspace))))
 
 ;; The first byte of a sequence begins a character, and each further one extends it.
 (define-inline (take-encoded byte)

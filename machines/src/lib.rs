@@ -9,7 +9,10 @@ pub use controllers::{BUILT_IN, BuiltIn, built_in};
 pub use memory_map::{Heap, Sizes};
 pub use runtime::ERROR_LABEL;
 
-use eceval_controller_synth::{Diagnostics, Library, Machine, Microprogram, Options, Passes, synthesize};
+use eceval_controller_synth::machine::Patch;
+use eceval_controller_synth::{
+    Diagnostics, Library, Machine, Microprogram, Options, Passes, Uses, patch_warnings, synthesize,
+};
 use eceval_datapath::{Boot, Command, Control, Design, Function, Port};
 
 /// The level of the language that programs and operations are written in.
@@ -70,6 +73,16 @@ pub enum Error {
 
 /// Microprograms up to this size take less logic as a state machine than a block RAM is worth.
 const LARGEST_HARD_WIRED: usize = 128;
+
+/// Applies the patches in order. What in them has no effect is added to the machine's complaints.
+pub fn patched(original: &Machine, patches: &[Patch]) -> Machine {
+    let mut machine = original.clone();
+    patches.iter().for_each(|patch| machine.apply_patch(patch));
+    let uses = Uses { labels: &[ERROR_LABEL], definition: &|name| runtime::heeds_definition(original, name) };
+    let warnings = patch_warnings(original, patches, &machine, &uses);
+    machine.complaints.extend(warnings);
+    machine
+}
 
 pub fn build(machine: &Machine, config: &Config) -> Result<Design, Error> {
     link(&compile(machine, config)?, config)

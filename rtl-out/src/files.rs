@@ -1,7 +1,4 @@
-//! Generated files, and putting them in a folder.
-
-use std::path::{Path, PathBuf};
-use std::{fs, io};
+//! Generated files.
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct File {
@@ -23,32 +20,8 @@ impl File {
 
 #[derive(Debug, thiserror::Error)]
 pub enum Error {
-    #[error("cannot write {}: {cause}", path.display())]
-    Write { path: PathBuf, cause: io::Error },
     #[error("cannot fill in a template: {0}")]
     Template(#[from] askama::Error),
     #[error("{0}")]
     BlockRams(#[from] crate::board::TooFewBlockRams),
-}
-
-/// Writes `files` under `folder`. Modules that an earlier design left in `rtl/` are removed, so that the folder
-/// holds this design and nothing else of ours.
-pub fn write_files(folder: &Path, files: &[File]) -> Result<(), Error> {
-    let failed = |path: &Path| {
-        let path = path.to_owned();
-        move |cause| Error::Write { path, cause }
-    };
-    for entry in fs::read_dir(folder.join("rtl")).into_iter().flatten().flatten() {
-        let name = entry.file_name().to_string_lossy().into_owned();
-        if name.starts_with("eceval_") && name.ends_with(".v") {
-            fs::remove_file(entry.path()).map_err(failed(&entry.path()))?;
-        }
-    }
-    for file in files {
-        let path = folder.join(&file.path);
-        let parent = path.parent().unwrap_or(folder);
-        fs::create_dir_all(parent).map_err(failed(parent))?;
-        fs::write(&path, &file.contents).map_err(failed(&path))?;
-    }
-    Ok(())
 }

@@ -3,8 +3,10 @@
 pub mod board;
 mod files;
 pub mod flow;
+pub mod output;
 pub mod project;
+pub mod tools;
 mod verilog;
 
-pub use files::{Error, File, write_files};
+pub use files::{Error, File};
 pub use verilog::{Names, Wire, core_ports, rtl, test_bench};

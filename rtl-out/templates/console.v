@@ -4,8 +4,8 @@
 //   uart_tx_o <-- transmitter <-- flow control <---------------------- tx_data_i
 //
 // Ctrl-C is not queued: it raises interrupt_o for one cycle, at the end of which the queue is empty.
-// XOFF goes out when the queue is half full, and XON when it has drained. Either is dropped if received.
-// One 0xFF stands wherever input was lost, to a full queue or to a frame without a stop bit.
+// XOFF goes out when the queue is half full, and XON when it has drained and after reset.
+// Either is dropped if received. One 0xFF stands wherever input was lost, to a full queue or to a frame without a stop bit.
 
 module eceval_console #(
   parameter CLKS_PER_BIT = 104  // 8 to 65535

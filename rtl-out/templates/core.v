@@ -10,10 +10,13 @@
 // other 28. Bit 31 is the mark of a collector that needs one.
 {%- if v.design.has_streams() %}
 //
-// A byte passes on a stream in each cycle in which both its valid and its ready are high.
+// A byte passes on a stream in each cycle in which both its valid and its ready are high. Once
+// tx_valid_o has risen, it and its byte stay until the byte passes, or until reset.
 {%- endif %}
 
-module eceval_core (
+module eceval_core {% if v.has_clock() %}#(
+  parameter CLOCK_HZ = {{ v.design.clock_hz }}  // for `runtime`
+) {% endif %}(
 {%- for port in v.core_ports() %}
   {{ port.declaration() }}{% if !loop.last %},{% endif %}
 {%- endfor %}
@@ -234,9 +237,14 @@ module eceval_core (
   wire waiting_for_stream = {{ v.waits(true) }};
   assign waiting = waiting_for_stream
                 || {{ v.waits(false) }};
+{%- if v.interruptible() %}
+
+  // A byte that was taken in the cycle in which an interrupt ends the form would be lost.
+  wire leaving;
+{%- endif %}
 {%- if v.design.has_streams() %}
 
-  assign rx_ready_o = {{ v.signal("take_receive") }} && !clear;
+  assign rx_ready_o = {{ v.signal("take_receive") }} && !clear{% if v.interruptible() %} && !leaving{% endif %};
   assign tx_valid_o = {{ v.signal("send") }} && !clear;
   assign tx_data_o  = bus_b[7:0];
 
@@ -245,11 +253,11 @@ module eceval_core (
 
   wire [1:0] stopped;
   wire       shielded;
-{%- if v.has("take_runtime") %}
+{%- if v.has_clock() %}
   wire [26:0] milliseconds;
 {%- endif %}
 
-  eceval_status u_status (
+  eceval_status {% if v.has_clock() %}#(.CLOCK_HZ(CLOCK_HZ)) {% endif %}u_status (
     .clk_i(clk_i),
     .rst_i(clear),
     .value_i(bus_b[7:0]),
@@ -262,7 +270,7 @@ module eceval_core (
 {%- if v.design.has_streams() %}
     .decoration_o(decoration_o),
 {%- endif %}
-{%- if v.has("take_runtime") %}
+{%- if v.has_clock() %}
     .milliseconds_o(milliseconds),
 {%- endif %}
 {%- if v.halts() %}
@@ -298,6 +306,8 @@ module eceval_core (
     .interrupt_i(interrupt_i),
     .timeout_i(timeout_i),
     .booting_i(phase_o == 3'd0),
+    .offering_i({% if v.has("send") %}send && !tx_ready_i{% else %}1'b0{% endif %}),
+    .leaving_o(leaving),
 {%- endif %}
 {%- for wire in v.sequencer_signals() %}
     .{{ wire.name }}_i({{ wire.name }}),
@@ -342,7 +352,7 @@ module eceval_core (
   assign result = {{ v.widened("any_result", *v.word_bits, 32) }};
 
   // What this machine may have no use for.
-  wire unused = &{stack_pointer, stack_address, free, link, tapped[31], logical[31]};
+  wire unused = &{stack_pointer, stack_address, free, link, tapped[31], logical[31]{% if v.interruptible() %}, leaving{% endif %}};
 
 endmodule
 

@@ -11,6 +11,8 @@ module eceval_sequencer (
   input  wire        interrupt_i,
   input  wire        timeout_i,
   input  wire        booting_i,
+  input  wire        offering_i,  // a byte is on offer, and is not taken in this cycle
+  output wire        leaving_o,   // a request takes the place of the next word
 {%- endif %}
 
   // From the microword.
@@ -53,12 +55,14 @@ module eceval_sequencer (
   wire restarts  = rst_i{% if v.halts() %} || start_i{% endif %};
 {%- if v.interruptible() %}
 
-  // A request waits until it can be taken.
+  // A request waits until it can be taken. Taking it would withdraw a byte that is on offer.
   reg  interrupt_q, timeout_q;
-  wire listening   = !shielded_i && !booting_i{% for fault in v.unhandled_faults() %} && !{{ fault }}{% endfor %};
+  wire listening   = !shielded_i && !booting_i && !offering_i{% for fault in v.unhandled_faults() %} && !{{ fault }}{% endfor %};
   wire quiet       = listening && !overflow && !underflow && !exhausted;
   wire interrupted = interrupt_q && listening;
   wire timed_out   = timeout_q && listening;
+
+  assign leaving_o = interrupted || timed_out;
 
   always @(posedge clk_i) begin
     interrupt_q <= !rst_i && (interrupt_i || interrupt_q && !quiet);

@@ -3,7 +3,9 @@
 // The phase is 0 booting, 1 at the prompt, 2 reading, 3 evaluating, 4 printing a value, 5 acknowledging a
 // definition, 6 printing an error, 7 printing statistics.
 
-module eceval_status (
+module eceval_status {% if v.has_clock() %}#(
+  parameter CLOCK_HZ = {{ v.design.clock_hz }}
+) {% endif %}(
   input  wire        clk_i,
   input  wire        rst_i,
   input  wire [7:0]  value_i,
@@ -16,7 +18,7 @@ module eceval_status (
 {%- if v.design.has_streams() %}
   output wire        decoration_o,
 {%- endif %}
-{%- if v.has("take_runtime") %}
+{%- if v.has_clock() %}
   output reg  [26:0] milliseconds_o,
 {%- endif %}
 {%- if v.halts() %}
@@ -54,21 +56,22 @@ module eceval_status (
 {%- if v.design.has_streams() %}
   assign decoration_o = {% if v.has("set_decoration") %}decoration_q{% else %}1'b0{% endif %};
 {%- endif %}
-{%- if v.has("take_runtime") %}
-{%- let period = v.design.cycles_per_millisecond() %}
-{%- let bits = v.bits_for(period.to_owned()) %}
+{%- if v.has_clock() %}
 
-  reg [{{ bits - 1 }}:0] ticks_q;
+  localparam integer LastTick = CLOCK_HZ < 1000 ? 0 : CLOCK_HZ / 1000 - 1;
+  localparam integer TickBits = $clog2(LastTick + 2);
+
+  reg [TickBits-1:0] ticks_q;
 
   always @(posedge clk_i) begin
     if (rst_i) begin
-      ticks_q        <= {{ bits }}'d0;
+      ticks_q        <= 0;
       milliseconds_o <= 27'd0;
-    end else if (ticks_q == {{ bits }}'d{{ period - 1 }}) begin
-      ticks_q        <= {{ bits }}'d0;
+    end else if (ticks_q == LastTick[TickBits-1:0]) begin
+      ticks_q        <= 0;
       milliseconds_o <= milliseconds_o + 27'd1;
     end else begin
-      ticks_q <= ticks_q + {{ bits }}'d1;
+      ticks_q <= ticks_q + 1'b1;
     end
   end
 {%- endif %}

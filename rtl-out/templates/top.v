@@ -9,9 +9,16 @@
 // rises, with error_o if it failed, and the reg_*_o ports hold the result. A small integer is its 28-bit two's
 // complement with the top four bits zero.
 {%- endif %}
+{%- if v.has_clock() %}
+//
+// CLOCK_HZ is the rate of clk_i, by which `runtime` counts milliseconds.
+{%- endif %}
+{%- let parameters = v.top_parameters() %}
 
-module eceval_top {% if v.design.has_streams() %}#(
-  parameter CLKS_PER_BIT = 104
+module eceval_top {% if !parameters.is_empty() %}#(
+{%- for (name, default) in parameters.iter() %}
+  parameter {{ name }} = {{ default }}{% if !loop.last %},{% endif %}
+{%- endfor %}
 ) {% endif %}(
 {%- for port in v.top_ports() %}
   {{ port.declaration() }}{% if !loop.last %},{% endif %}
@@ -46,7 +53,7 @@ module eceval_top {% if v.design.has_streams() %}#(
   assign timeout = 1'b0;
 {%- endif %}
 
-  eceval_core u_core (
+  eceval_core {% if v.has_clock() %}#(.CLOCK_HZ(CLOCK_HZ)) {% endif %}u_core (
     .clk_i(clk_i),
     .rst_i(rst_i),
 {%- for port in v.inner_ports() %}

@@ -78,7 +78,9 @@ impl Host {
     /// Runs until something happens, for at least one cycle and at most `limit`.
     pub fn advance(&mut self, limit: u64) -> Result<Event, Error> {
         let pulsing = self.inputs.interrupt || self.inputs.timeout;
-        self.inputs.received = self.input.front().copied();
+        // A byte that passes during the pulse belongs to the form that is interrupted, and these were typed after it.
+        let holds_input = self.inputs.interrupt;
+        self.inputs.received = self.input.front().copied().filter(|_| !holds_input);
         self.cycle += self.engine.advance(self.inputs, if pulsing { 1 } else { limit })?;
         (self.inputs.interrupt, self.inputs.timeout) = (false, false);
         let before = std::mem::replace(&mut self.pins, self.engine.pins());
@@ -88,7 +90,7 @@ impl Host {
         }
         Ok(match (pins.sent, pins.stopped) {
             (Some(byte), _) => Event::Sent { byte, decoration: pins.decoration },
-            _ if pins.receiving => self.input.pop_front().map_or(Event::Starved, Event::Took),
+            _ if pins.receiving && !holds_input => self.input.pop_front().map_or(Event::Starved, Event::Took),
             _ if pins.phase != before.phase => Event::PhaseChanged(pins.phase),
             (_, Some(stop)) => Event::Stopped(stop),
             _ => Event::Paused,

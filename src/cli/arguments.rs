@@ -4,7 +4,10 @@ use std::path::PathBuf;
 
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{Args, Parser, Subcommand, ValueEnum};
+use eceval_controller_synth::Machine;
+use eceval_rtl_out::output::Overwrite;
 
+use super::{complain, status};
 use crate::text_file::Text;
 use crate::{Chip, ChipBuilder, Collector, Control, Engine, Error, Language, Pass};
 
@@ -28,19 +31,24 @@ pub(super) enum Command {
     },
     /// Talk to the chip's own prompt; Ctrl-C interrupts and Ctrl-D leaves
     Repl {
-        #[command(flatten)]
-        chip: ChipOptions,
+        /// Programs to load first, in order
+        #[arg(value_name = "FILE")]
+        files: Vec<PathBuf>,
         /// What simulates the chip
         #[arg(long, default_value = "model", value_parser = choice(Engine::NAMED))]
         engine: Engine,
+        #[command(flatten)]
+        chip: ChipOptions,
     },
     /// Write the design as Verilog
     Verilog {
-        #[command(flatten)]
-        chip: ChipOptions,
         /// The folder to write into
         #[arg(short, long, value_name = "DIR", default_value = "build")]
         output: PathBuf,
+        #[command(flatten)]
+        force: Force,
+        #[command(flatten)]
+        chip: ChipOptions,
     },
     /// Check a machine, and say what is wrong with it
     Check {
@@ -100,7 +108,23 @@ pub(super) struct Program {
     #[arg(long, value_name = "FILE")]
     pub(super) vcd: Option<PathBuf>,
     #[command(flatten)]
+    pub(super) force: Force,
+    #[command(flatten)]
     pub(super) chip: ChipOptions,
+}
+
+/// For every command that writes files.
+#[derive(Args)]
+pub(super) struct Force {
+    /// Also replace files that eceval did not write, or that have been edited since
+    #[arg(long)]
+    force: bool,
+}
+
+impl Force {
+    pub(super) fn overwrite(&self) -> Overwrite {
+        if self.force { Overwrite::Any } else { Overwrite::Own }
+    }
 }
 
 #[derive(Args)]
@@ -133,6 +157,9 @@ pub(super) struct ChipOptions {
     /// Room for this many stack words
     #[arg(long, value_name = "N")]
     stack: Option<u32>,
+    /// The clock of a design with no board, for `runtime` and the serial line [default: 12]
+    #[arg(long, value_name = "N")]
+    clock_mhz: Option<f64>,
     /// The garbage collector [default: the machine's own]
     #[arg(long, value_parser = choice(Collector::NAMED))]
     gc: Option<Collector>,
@@ -187,27 +214,42 @@ impl ChipOptions {
         builder = given(builder, self.without.iter().copied(), ChipBuilder::without);
         builder = given(builder, self.heap, ChipBuilder::heap);
         builder = given(builder, self.stack, ChipBuilder::stack);
+        builder = given(builder, self.clock_mhz, ChipBuilder::clock_mhz);
         given(builder, self.control, ChipBuilder::control)
     }
 }
 
 /// Builds a chip, and passes on any doubt about what its files meant.
 pub(super) fn build(builder: ChipBuilder) -> Result<Chip, Error> {
-    let chip = builder.build()?;
-    chip.machine.complaints.iter().for_each(|warning| super::complain(&warning.to_string()));
-    Ok(chip)
+    build_quietly(builder).inspect(|chip| pass_on_warnings(&chip.machine))
+}
+
+pub(super) fn build_quietly(builder: ChipBuilder) -> Result<Chip, Error> {
+    status::say("compiling the chip");
+    builder.build()
+}
+
+pub(super) fn pass_on_warnings(machine: &Machine) {
+    machine.complaints.iter().for_each(|warning| complain(&warning.to_string()));
+}
+
+/// Reads programs, and passes on any doubt about their encoding.
+pub(super) fn read_programs(files: &[PathBuf]) -> Result<Vec<Text>, Error> {
+    let read = |path: &PathBuf| {
+        // Standard input may be someone typing.
+        if path == "-" {
+            status::rest()
+        } else {
+            status::say(format!("reading {}", path.display()))
+        }
+        Text::read(path).inspect(|text| text.warning.iter().for_each(|doubt| complain(&format!("warning: {doubt}"))))
+    };
+    files.iter().map(read).collect()
 }
 
 impl Program {
     /// The files, then the texts.
     pub(super) fn read(&self) -> Result<Vec<Text>, Error> {
-        let files = self.files.iter().map(|path| Text::read(path));
-        let texts: Vec<_> =
-            files.chain(self.texts.iter().map(|text| Ok(Text::new("-e", text)))).collect::<Result<_, _>>()?;
-        texts
-            .iter()
-            .filter_map(|text| text.warning.as_ref())
-            .for_each(|warning| super::complain(&format!("warning: {warning}")));
-        Ok(texts)
+        Ok(read_programs(&self.files)?.into_iter().chain(self.texts.iter().map(|text| Text::new("-e", text))).collect())
     }
 }

@@ -3,12 +3,12 @@
 use eceval_controller_synth::{contracts, warnings};
 use eceval_machines::ERROR_LABEL;
 
-use super::arguments::ChipOptions;
+use super::arguments::{ChipOptions, build_quietly};
 use super::{Outcome, complain, print};
 
 /// Errors stop the build, and so reach the user as those of any command do.
 pub(super) fn check(options: &ChipOptions, with_contracts: bool) -> Outcome {
-    let chip = options.builder().build()?;
+    let chip = build_quietly(options.builder())?;
     let warnings = warnings(&chip.machine, &[ERROR_LABEL]);
     warnings.iter().for_each(|warning| complain(&format!("{warning}\n")));
     if with_contracts {

@@ -7,6 +7,7 @@ use super::arguments::Arguments;
 /// Each command line and what it gives. The first for a command is also in the program's own help.
 const EXAMPLES: &[(&str, &str)] = &[
     ("repl", "the chip's prompt, simulated"),
+    ("repl program.scm", "with a file loaded"),
     ("repl --machine lazy", "in normal order"),
     ("run program.scm -e '(main)'", "a file, then one more form"),
     ("run --stats program.scm", "with the book's stack statistics"),
@@ -27,6 +28,7 @@ const EXAMPLES: &[(&str, &str)] = &[
     ("build --board icebreaker --load", "a bitstream, put on the board"),
     ("build --board mine.toml --boot blink.scm", "with a program that runs at power-up"),
     ("connect /dev/ttyUSB1 program.scm", "the board's prompt, after a file"),
+    ("doctor --board tangnano20k", "whether the tools for that board are there"),
     ("completions bash", "a script for the shell to source"),
 ];
 

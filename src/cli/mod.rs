@@ -3,13 +3,15 @@
 mod arguments;
 mod boards;
 mod check;
+mod console;
 mod examples;
 mod repl;
 mod run;
+mod running;
 mod show;
+mod signals;
+mod status;
 mod study;
-mod terminal;
-mod typist;
 
 use std::io::Write;
 use std::process::ExitCode;
@@ -23,29 +25,37 @@ use arguments::{Arguments, Command, build};
 /// Whether every form, or the machine, ran without an error.
 type Outcome = Result<bool, Error>;
 
-/// Runs the program: 0 for success, 1 if a form or the machine failed, 2 if the run could not begin.
+/// Runs the program: 0 for success, 1 if a form or the machine failed, 2 if the run could not begin, and 130
+/// after Ctrl-C.
 pub fn main() -> ExitCode {
     let arguments =
         Arguments::from_arg_matches(&examples::command().get_matches()).unwrap_or_else(|error| error.exit());
-    match execute(arguments.command) {
-        Ok(true) => ExitCode::SUCCESS,
-        Ok(false) => ExitCode::from(1),
-        Err(error) if error.is_closed_pipe() => ExitCode::SUCCESS,
+    let outcome = execute(arguments.command);
+    status::rest();
+    let ending = signals::ending();
+    let status = match outcome {
+        Ok(all_well) => u8::from(!all_well),
+        Err(error) if error.is_closed_pipe() => 0,
+        // Ctrl-C reaches the outside tools too.
+        Err(error) if error.kind() == ErrorKind::Tool && ending.is_some() => 2,
         Err(error) => {
             // The compiler's complaints bring their own headings.
             complain(&if error.kind() == ErrorKind::Machine { error.to_string() } else { format!("error: {error}") });
-            ExitCode::from(if error.kind() == ErrorKind::Disagreement { 1 } else { 2 })
+            if error.kind() == ErrorKind::Disagreement { 1 } else { 2 }
         }
-    }
+    };
+    ExitCode::from(ending.unwrap_or(status))
 }
 
 fn execute(command: Command) -> Outcome {
     match command {
         Command::Run { program, json } => return run::run(&program, json),
-        Command::Repl { chip, engine } => return repl::repl(&build(chip.builder())?, engine),
-        Command::Verilog { chip, output } => {
+        Command::Repl { files, chip, engine } => return repl::repl(&files, &chip, engine),
+        Command::Verilog { chip, output, force } => {
             let chip = build(chip.builder().portable())?;
-            chip.write_verilog(&output)?;
+            status::say("writing the Verilog");
+            signals::defer_ending()?;
+            chip.write_folder(&output, force.overwrite())?;
             let design = &chip.design;
             print(&format!(
                 "wrote {}: {} microwords of {} bits, {} cells of RAM\n",
@@ -75,8 +85,7 @@ fn execute(command: Command) -> Outcome {
 
 /// Unlike `print!`, this does not panic at a closed pipe.
 fn print(text: &str) -> Result<(), Error> {
-    let mut out = std::io::stdout();
-    out.write_all(text.as_bytes()).and_then(|()| out.flush()).map_err(write_failed)
+    status::Stdout.write_all(text.as_bytes()).map_err(write_failed)
 }
 
 fn write_failed(cause: std::io::Error) -> Error {
@@ -85,5 +94,5 @@ fn write_failed(cause: std::io::Error) -> Error {
 
 fn complain(line: &str) {
     // With standard error gone, there is nobody left to tell.
-    let _ = writeln!(std::io::stderr(), "{line}");
+    let _ = status::Stderr.write_all(format!("{line}\n").as_bytes());
 }

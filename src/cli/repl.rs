@@ -1,68 +1,121 @@
 //! `eceval repl`: the simulated chip's serial line, joined to the terminal.
 
-use std::io::{self, Write};
+use std::path::PathBuf;
 
-use eceval_datapath::keys::{CTRL_C, END_OF_INPUT};
+use eceval_datapath::keys::END_OF_INPUT;
 use eceval_datapath::{Phase, Stop};
-use eceval_sim::Event;
+use eceval_sim::{Event, Host};
+use indicatif::HumanCount;
 
-use super::terminal::Keyboard;
-use super::typist::Typist;
-use super::{Outcome, write_failed};
-use crate::javascript::speaks_javascript;
-use crate::{Chip, Engine, Error};
+use super::arguments::{ChipOptions, build, read_programs};
+use super::console::{Console, Typed, lines_for_chip};
+use super::run::{Style, print_records};
+use super::running::{power_up, watch};
+use super::{Outcome, signals, status};
+use crate::session::Session;
+use crate::text_file::Text;
+use crate::{Engine, Error};
 
 /// Short enough that Ctrl-C feels immediate in any engine.
-const CYCLES_BETWEEN_LOOKS: u64 = 50_000;
+const CYCLES_BETWEEN_LOOKS: u64 = 20_000;
 
-pub(super) fn repl(chip: &Chip, engine: Engine) -> Outcome {
+pub(super) fn repl(files: &[PathBuf], options: &ChipOptions, engine: Engine) -> Outcome {
+    let texts = read_programs(files)?;
+    let chip = build(options.builder())?;
     if !chip.design.has_streams() {
         return Err(Error::options(format!(
             "`{}` neither reads nor prints, so it has no prompt; use `eceval run`",
             chip.design.name
         )));
     }
-    let session = chip.simulate_with(engine)?.session;
-    let (is_evaluator, mut host) = (session.is_evaluator(), session.host);
-    let keyboard = Keyboard::open()?;
-    let mut out = io::stdout().lock();
-    // Whether the last byte that the chip took, at its prompt, was the end of input.
-    let mut leaving = false;
-    let is_javascript = speaks_javascript(&chip.machine);
-    let mut typist = Typist::new(is_javascript);
-    // What the chip echoes of JavaScript is the parser's output, which the user did not type.
-    let mut hidden = 0;
-    loop {
-        let mut keys = Vec::new();
-        match host.advance(CYCLES_BETWEEN_LOOKS).map_err(Error::new)? {
-            Event::Sent { .. } if hidden > 0 => hidden -= 1,
-            Event::Sent { byte: b'\r', .. } if !keyboard.is_terminal => {}
-            Event::Sent { byte, .. } => out.write_all(&[byte]).map_err(write_failed)?,
-            Event::Took(byte) => {
-                leaving = byte == END_OF_INPUT && host.pins().phase == Phase::Prompting;
-                hidden = if is_javascript && byte != END_OF_INPUT { 1 + u8::from(byte == b'\n') } else { 0 };
-            }
-            Event::Stopped(stop) => return Ok(stop == Stop::Done),
-            Event::Starved if leaving && host.pins().phase == Phase::Prompting => return Ok(true),
-            Event::Starved => {
-                out.flush().map_err(write_failed)?;
-                keys = keyboard.keys.recv().unwrap_or_else(|_| vec![END_OF_INPUT]);
-            }
-            Event::Paused => out.flush().map_err(write_failed)?,
-            Event::PhaseChanged(_) => {}
-        }
-        if keyboard.is_terminal {
-            keys.extend(keyboard.keys.try_iter().flatten());
-        }
-        for piece in keys.split_inclusive(|&key| key == CTRL_C) {
-            match piece.last() {
-                Some(&CTRL_C) if !is_evaluator => return Ok(false),
-                Some(&CTRL_C) => {
-                    typist.discard();
-                    host.interrupt();
+    let mut session = power_up(&chip, engine, None)?;
+    let is_evaluator = session.is_evaluator();
+    let prompt = load(&mut session, texts)?;
+    let mut console = Console::open(&chip.machine)?;
+    let host = session.host;
+    let mut dialogue =
+        Dialogue { began: host.cycle(), host, is_evaluator, hides_echo: false, hidden: 0, is_leaving: false };
+    prompt.into_iter().try_for_each(|byte| dialogue.show(&mut console, byte))?;
+    dialogue.hold(&mut console)
+}
+
+/// Runs the files as `run` does, and gives the prompt that the chip has printed since. A machine that halts takes them
+/// as the start of its input.
+fn load(session: &mut Session, texts: Vec<Text>) -> Result<Vec<u8>, Error> {
+    if texts.is_empty() || !session.is_evaluator() {
+        session.host.queue(texts.iter().flat_map(|text| lines_for_chip(&text.text)));
+        return Ok(Vec::new());
+    }
+    texts.into_iter().for_each(|text| session.submit(text));
+    signals::catch_interrupts()?;
+    session.watch = Some(Box::new(|pace| watch(pace, None, signals::take_interrupt())));
+    print_records(session, Style::Plain { stats: false })?;
+    if session.was_cut_short {
+        session.host.interrupt();
+        return Ok(Vec::new());
+    }
+    Ok(std::mem::take(&mut session.prompt))
+}
+
+struct Dialogue {
+    host: Host,
+    is_evaluator: bool,
+    /// Whether what the chip is now taking is on the screen already.
+    hides_echo: bool,
+    /// How many of the next bytes from the chip are such an echo.
+    hidden: u8,
+    /// Whether the last byte that the chip took, at its prompt, was the end of input.
+    is_leaving: bool,
+    /// The cycle at which the chip last waited for the user.
+    began: u64,
+}
+
+impl Dialogue {
+    fn hold(&mut self, console: &mut Console) -> Outcome {
+        loop {
+            let event = self.host.advance(CYCLES_BETWEEN_LOOKS).map_err(Error::new)?;
+            let phase = self.host.pins().phase;
+            let mut typed = None;
+            match event {
+                Event::Sent { decoration: true, .. } if self.hidden > 0 => self.hidden -= 1,
+                Event::Sent { byte, .. } => self.show(console, byte)?,
+                Event::Took(byte) => self.note_taken(byte, phase),
+                Event::Stopped(stop) => return console.flush().map(|()| stop == Stop::Done),
+                Event::Starved if self.is_leaving && phase == Phase::Prompting => {
+                    return console.flush().map(|()| true);
                 }
-                _ => host.queue(typist.keys(piece)?),
+                Event::Starved => {
+                    typed = Some(console.wait(self.is_evaluator && phase == Phase::Prompting)?);
+                    self.began = self.host.cycle();
+                }
+                Event::Paused => console.flush()?,
+                Event::PhaseChanged(_) => {}
+            }
+            status::update(|| format!("{} cycles", HumanCount(self.host.cycle() - self.began)));
+            match typed.map_or_else(|| console.poll(false), |typed| Ok(Some(typed)))? {
+                Some(Typed::Interrupt) if !self.is_evaluator => return Ok(false),
+                Some(Typed::Interrupt) => self.host.interrupt(),
+                Some(Typed::Keys(bytes)) => self.host.queue(bytes),
+                Some(Typed::Lines(bytes)) => {
+                    self.hides_echo = true;
+                    self.host.queue(bytes);
+                }
+                Some(Typed::End) => self.host.queue([END_OF_INPUT]),
+                None => {}
             }
         }
+    }
+
+    fn note_taken(&mut self, byte: u8, phase: Phase) {
+        self.is_leaving = byte == END_OF_INPUT && phase == Phase::Prompting;
+        self.hidden = match byte {
+            _ if !self.hides_echo || byte == END_OF_INPUT => 0,
+            b'\n' => 2,
+            _ => 1,
+        };
+    }
+
+    fn show(&self, console: &mut Console, byte: u8) -> Result<(), Error> {
+        if byte == b'\r' && !console.is_terminal() { Ok(()) } else { console.show(&[byte]) }
     }
 }

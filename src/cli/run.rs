@@ -1,59 +1,48 @@
 //! `eceval run`.
 
-use std::io::{self, Write};
+use std::io::{self, LineWriter, Write};
 
-use eceval_datapath::Port;
-
-use super::arguments::{Program, build};
-use super::{Outcome, complain, write_failed};
+use super::arguments::Program;
+use super::running::with_session;
+use super::{Outcome, complain, status, write_failed};
 use crate::session::{Progress, Session};
-use crate::{Counters, Error, Record, Simulation};
+use crate::{Counters, Record};
 
-/// Output without a line end waits no longer than this to be seen.
-const CYCLES_BETWEEN_FLUSHES: u64 = 1 << 22;
-
-/// A chip with the program's texts queued.
-pub(super) fn start(program: &Program) -> Result<Session, Error> {
-    let texts = program.read()?;
-    let chip = build(program.chip.builder())?;
-    let mut session = Simulation::new(&chip, program.engine, program.vcd.as_deref())?.session;
-    if texts.is_empty() && session.is_evaluator() {
-        return Err(Error::options("there is nothing to run: give a file, - for standard input, or -e TEXT"));
-    }
-    if !texts.is_empty() && !chip.design.uses_port(Port::Receive) {
-        complain(&format!(
-            "warning: `{}` reads nothing, so files and -e texts go unused; --set gives it values",
-            chip.design.name
-        ));
-    }
-    session.max_cycles = program.max_cycles;
-    texts.into_iter().for_each(|text| session.submit(text));
-    Ok(session)
+/// What is printed of each form.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Style {
+    /// Its output and its value. With `stats`, also the statistics of a machine that halts.
+    Plain {
+        stats: bool,
+    },
+    Json,
 }
 
 pub(super) fn run(program: &Program, json: bool) -> Outcome {
-    let mut session = start(program)?;
-    session.keeps_output = json;
-    let mut screen = Screen { out: io::stdout().lock(), mid_line: false };
+    let style = if json { Style::Json } else { Style::Plain { stats: program.chip.stats } };
+    with_session(program, None, |mut session, _| print_records(&mut session, style))
+}
+
+/// Runs the session until it is idle.
+pub(super) fn print_records(session: &mut Session, style: Style) -> Outcome {
+    session.keeps_output = style == Style::Json;
+    let mut screen = Screen { out: LineWriter::new(status::Stdout), mid_line: false };
     let mut all_well = true;
     loop {
-        let shown = match session.pump(CYCLES_BETWEEN_FLUSHES)? {
-            Progress::Idle => return Ok(all_well),
-            Progress::Output(byte) if !json => screen.output(byte),
-            Progress::Output(_) | Progress::Working => {
-                if screen.mid_line {
-                    screen.out.flush()
-                } else {
-                    Ok(())
-                }
-            }
+        let shown = match session.pump(u64::MAX)? {
+            Progress::Idle => return screen.out.flush().map(|()| all_well).map_err(write_failed),
+            Progress::Output(byte) if style != Style::Json => screen.output(byte),
+            Progress::Output(_) | Progress::Working => screen.out.flush(),
             Progress::Finished(mut record) => {
-                if record.halted && program.chip.stats {
+                if record.halted && style == (Style::Plain { stats: true }) {
                     // A machine that halts has no prompt to print them at.
                     let Counters { pushes, max_depth, .. } = record.counters;
                     record.statistics = format!("(total-pushes = {pushes} maximum-depth = {max_depth})");
                 }
-                let shown = if json { screen.line(&record.to_json().to_string()) } else { screen.record(&record) };
+                let shown = match style {
+                    Style::Json => screen.line(&record.to_json().to_string()),
+                    Style::Plain { .. } => screen.record(&record),
+                };
                 all_well &= report_error(&record);
                 shown
             }

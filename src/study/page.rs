@@ -118,7 +118,7 @@ impl Page {
     /// Says which part of the run this is, unless it is all of it.
     pub(crate) fn window_notice(&self) -> Option<String> {
         let (first, last) = (self.from, self.from + self.cycles() - 1);
-        let run = self.total.map_or("a much longer run".into(), |total| format!("the run's {total}"));
+        let run = self.total.map_or("a longer run".into(), |total| format!("the run's {total}"));
         (self.total != Some(self.cycles())).then(|| {
             format!("the page has cycles {first} to {last} of {run}; choose others with --from CYCLE and --cycles N")
         })
@@ -141,7 +141,7 @@ impl Page {
             // With no `<` in it, nothing that a program says can end the element that holds it.
             data: data.to_string().replace('<', "\\u003c"),
         };
-        html.render().map_err(Error::new)
+        Ok(html.render().map_err(Error::new)? + "\n")
     }
 }
 
@@ -162,7 +162,7 @@ fn run_on(stepper: Stepper, finished: &mut impl FnMut(&Record)) -> Result<Option
     let (end, mut cycles) = (session.host.cycle() + CYCLES_BEYOND, untold.map_or(0, |record| record.counters.cycles));
     while session.host.cycle() < end {
         match session.pump(end - session.host.cycle())? {
-            Progress::Idle => return Ok(Some(cycles)),
+            Progress::Idle => return Ok((!session.was_cut_short).then_some(cycles)),
             Progress::Finished(record) => {
                 finished(&record);
                 cycles += record.counters.cycles;

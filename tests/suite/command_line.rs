@@ -33,8 +33,8 @@ fn statistics_beyond_a_word_print_in_full() {
 
 #[test]
 fn editing_keys_in_a_file_are_plain_characters() {
-    let finished = run(ECEVAL, Path::new("."), &["run", "-"], b"(display \"a\x7f\x08\x04\x16b\\r\")");
-    assert_eq!(finished.stdout, "a\x7f\x08\x04\x16b\r");
+    let finished = run(ECEVAL, Path::new("."), &["run", "-"], b"(display \"a\x7f\x08\x04\x16\x1b[1mb\\r\")");
+    assert_eq!(finished.stdout, "a\x7f\x08\x04\x16\x1b[1mb\r");
 }
 
 #[test]

@@ -68,3 +68,31 @@ fn impossible_chips_are_errors() {
     assert_eq!(Chip::builder().heap(u32::MAX).stack(u32::MAX).build().unwrap_err().kind(), ErrorKind::Options);
     assert_eq!(Chip::builder().machine("gcd").set("a", "(").build().unwrap_err().kind(), ErrorKind::Machine);
 }
+
+#[test]
+fn an_interrupt_at_the_idle_prompt_costs_no_input() {
+    let chip = portable().build().unwrap();
+    for engine in [Engine::Model, Engine::Lockstep] {
+        let mut chip = chip.simulate_with(engine).unwrap();
+        chip.run("").unwrap();
+        for _ in 0..2 {
+            chip.interrupt();
+            assert_eq!(chip.run("123").unwrap().iter().map(answer).collect::<Vec<_>>(), ["interrupted", "123"]);
+        }
+    }
+}
+
+#[test]
+fn runtime_follows_the_clock_that_is_given() {
+    for (builder, cycles_per_millisecond) in [(portable(), 12_000), (portable().clock_mhz(0.5), 500)] {
+        let mut chip = power_up(builder);
+        let record = chip.run("(let wait () (if (< (runtime) 100) (wait)))").unwrap().remove(0);
+        assert_eq!(record.error, None);
+        assert!((0..2000).contains(&(chip.cycle() - 100 * cycles_per_millisecond)), "{}", chip.cycle());
+    }
+    for builder in
+        [portable().clock_mhz(0.0), portable().clock_mhz(f64::NAN), portable().clock_mhz(20.0).board("icebreaker")]
+    {
+        assert_eq!(builder.build().unwrap_err().kind(), ErrorKind::Options);
+    }
+}

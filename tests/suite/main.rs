@@ -1,6 +1,7 @@
 //! End-to-end tests, through the `eceval` program and its library.
 
 mod boards;
+mod cache;
 mod cases;
 mod command_line;
 mod dependent;
@@ -9,10 +10,13 @@ mod errors;
 mod library;
 mod machines;
 mod numbers;
+mod overwriting;
 mod patches;
 mod prompt;
+mod pty;
 mod speed;
 mod study;
 mod support;
+mod terminal;
 mod variants;
 mod verilog;

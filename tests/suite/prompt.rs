@@ -48,3 +48,38 @@ fn a_boot_program_runs_before_the_first_prompt() {
     let shown = screen(&["--boot", file.to_str().unwrap()], b"x\n");
     assert_eq!(shown, "hé世\n\n;;; EC-Eval input:\nx\n\n;;; EC-Eval value:\n5\n\n;;; EC-Eval input:\n");
 }
+
+#[test]
+fn escape_sequences_are_no_part_of_a_program() {
+    let sequences = [
+        "\x1b[A",
+        "\x1bOB",
+        "\x1b[1;5C",
+        "\x1b[3~",
+        "\x1b[200~",
+        "\x1b[[A",
+        "\x1b\x1b[D",
+        "\x1bb",
+        "\x1b[?1;2c",
+        "\x1b]11;rgb:0/0/0\x07",
+        "\x1bP>|xterm(390)\x1b\\",
+        "\x1b",
+    ];
+    let plain = screen(&[], b"(+ 12 3)\n");
+    for sequence in sequences {
+        let typed = format!("{sequence}(+ 1{sequence}2 3){sequence}\n");
+        assert_eq!(screen(&[], typed.as_bytes()), plain, "{sequence:?}");
+        assert_eq!(
+            eceval_datapath::keys::echo_of(typed.as_bytes()),
+            b"(+ 12 3)\r\n",
+            "the host's account of {sequence:?}"
+        );
+    }
+    assert_eq!(screen(&[], b"(+ 12 3)\x1b[1\n"), plain, "the end of a line ends a broken sequence");
+}
+
+#[test]
+fn ctrl_v_covers_one_byte() {
+    assert!(screen(&[], b"\"\x16\x1b[A\x16\x16\"\n").contains("value:\n\"\x1b[A\x16\"\n"));
+    assert!(screen(&[], b"1 \x16\x16\n").contains("value:\n1\n"));
+}

@@ -1,7 +1,9 @@
 //! What the tests share.
 
+use std::collections::BTreeMap;
+use std::fs;
 use std::io::Write;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
 
 use eceval::{Chip, ChipBuilder, Record, Simulation};
@@ -66,4 +68,17 @@ pub(crate) fn check(chip: &mut Simulation, table: &[(&str, &str)]) {
     for (text, expected) in table {
         assert_eq!(answers(chip, text).last().map(String::as_str), Some(*expected), "{text}");
     }
+}
+
+/// Every file under `folder`, by its path from there.
+pub(crate) fn tree(folder: &Path) -> BTreeMap<PathBuf, Vec<u8>> {
+    let entries = fs::read_dir(folder).unwrap().map(|entry| entry.unwrap());
+    let files = entries.flat_map(|entry| match entry.file_type().unwrap().is_dir() {
+        true => tree(&entry.path())
+            .into_iter()
+            .map(|(path, bytes)| (Path::new(&entry.file_name()).join(path), bytes))
+            .collect(),
+        false => vec![(entry.file_name().into(), fs::read(entry.path()).unwrap())],
+    });
+    files.collect()
 }

@@ -8,7 +8,7 @@ module terminal;
   integer file, key, i, j;
   reg [7:0] heard;
 
-  eceval_top #(.CLKS_PER_BIT(BIT)) chip (.clk_i(clk), .rst_i(rst), .uart_rx_i(rx), .uart_tx_o(tx));
+  eceval_top #(.CLKS_PER_BIT(BIT), .CLOCK_HZ(1_000_000)) chip (.clk_i(clk), .rst_i(rst), .uart_rx_i(rx), .uart_tx_o(tx));
 
   always #1 clk = !clk;
 

@@ -62,6 +62,7 @@ fn the_serial_pins_alone_give_a_prompt() {
     let folder = written(&portable().stats(true));
     fs::write(folder.path().join("terminal.v"), include_str!("terminal.v")).unwrap();
     let typed = format!("{FACTORIAL}\r(factorial 5)\r(define (spin) (spin))\r(spin)\r\x03(factorial 9\x7f6)\r");
+    let typed = typed + "\x03123\r(+ 4\x1b[A0 \x1bOD2\x1b[3~)\r(> (runtime) 500)\r";
     fs::write(folder.path().join("typed.txt"), typed).unwrap();
     let flags =
         ["--binary", "-j", "2", "-Wno-lint", "--output-split", "100000000", "--top-module", "terminal", "terminal.v"];
@@ -69,9 +70,33 @@ fn the_serial_pins_alone_give_a_prompt() {
     let binary = folder.path().join("obj_dir/Vterminal");
     let screen =
         run(binary.to_str().unwrap(), folder.path(), &["+verilator+rand+reset+2"], b"").stdout.replace('\r', "");
-    for expected in
-        ["(total-pushes = 144 maximum-depth = 28)\n;;; EC-Eval value:\n120\n", "error:\ninterrupted\n", "value:\n720\n"]
-    {
+    assert!(screen.starts_with('\x11'), "XON comes first: {screen:?}");
+    for expected in [
+        "(total-pushes = 144 maximum-depth = 28)\n;;; EC-Eval value:\n120\n",
+        "error:\ninterrupted\n",
+        "value:\n720\n",
+        "value:\n123\n",
+        "input:\n(+ 40 2)\n",
+        "value:\n42\n",
+        // A million cycles have passed, which is that long only at the bench's clock.
+        "value:\n#t\n",
+    ] {
         assert!(screen.contains(expected), "no {expected:?} in\n{screen}");
     }
+}
+
+#[test]
+fn an_interrupt_neither_withdraws_a_byte_nor_loses_one() {
+    let folder = written(&portable());
+    fs::write(folder.path().join("streams.v"), include_str!("streams.v")).unwrap();
+    with_sources("iverilog", folder.path(), &["-g2005", "-s", "streams", "-o", "bench", "streams.v"]);
+    let screen = tool("vvp", folder.path(), &["-n", "bench"]).replace('\r', "");
+    assert!(!screen.contains("withdrawn") && screen.matches("error:\ninterrupted").count() == 2, "{screen}");
+    assert!(screen.contains("value:\n123\n"), "{screen}");
+}
+
+#[test]
+fn the_clock_sets_the_defaults_of_the_parameters() {
+    let top = sources(written(&portable().clock_mhz(50.0)).path()).remove("rtl/eceval_top.v").unwrap();
+    assert!(top.contains("CLKS_PER_BIT = 434,") && top.contains("CLOCK_HZ = 50000000\n"), "{top}");
 }

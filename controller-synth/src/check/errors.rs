@@ -3,7 +3,7 @@
 use eceval_datapath::Tag;
 use rustc_hash::FxHashSet;
 
-use crate::machine::{Call, Kind, Machine, Name, Operand};
+use crate::machine::{Block, Call, Kind, Machine, Name, Operand};
 use crate::operations::Library;
 use crate::source::{Diagnostic, Diagnostics};
 
@@ -23,17 +23,16 @@ pub(crate) fn errors(machine: &Machine, library: &Library) -> Result<(), Diagnos
     Diagnostics::gate(errors)
 }
 
-pub(crate) fn duplicate_labels(machine: &Machine) -> Vec<Diagnostic> {
+pub(crate) fn duplicate_labels(blocks: &[Block]) -> Vec<Diagnostic> {
     let mut seen = FxHashSet::default();
-    let repeated =
-        machine.blocks.iter().filter_map(|block| block.label.as_ref()).filter(|label| !seen.insert(&*label.text));
+    let repeated = blocks.iter().filter_map(|block| block.label.as_ref()).filter(|label| !seen.insert(&*label.text));
     repeated.map(|label| Diagnostic::error(&label.span, format!("the label `{label}` is defined twice"))).collect()
 }
 
 fn labels(machine: &Machine, errors: &mut Vec<Diagnostic>) {
-    errors.extend(duplicate_labels(machine));
+    errors.extend(duplicate_labels(&machine.blocks));
     let defined: FxHashSet<_> = machine.blocks.iter().filter_map(|block| block.label_text()).collect();
-    for label in machine.instructions().flat_map(|item| item.target().into_iter().chain(item.labels_taken())) {
+    for label in machine.instructions().flat_map(|item| item.labels()) {
         if !defined.contains(&*label.text) {
             let error = Diagnostic::error(&label.span, format!("undefined label `{label}`"));
             // Only the first few are shown, and a suggestion takes a look at every label.

@@ -1,12 +1,9 @@
 //! What is legal in a machine but probably a mistake.
 
-use petgraph::graphmap::DiGraphMap;
-use petgraph::visit::{Dfs, Walker};
-use rustc_hash::{FxHashMap, FxHashSet};
-
 use super::contracts::words;
 use super::flow::{Flow, Symbol};
-use crate::machine::{Block, Instruction, Kind, Machine};
+use super::reach::{Reach, after_goto};
+use crate::machine::{Block, Kind, Machine};
 use crate::source::{Diagnostic, Span};
 
 /// `entry_labels` are reached by operations that fail. The machine must be free of errors.
@@ -20,45 +17,16 @@ pub fn warnings(machine: &Machine, entry_labels: &[&str]) -> Vec<Diagnostic> {
     warnings
 }
 
-/// The instructions up to and including a block's first `goto`, and the rest.
-fn split_at_goto(block: &Block) -> (&[Instruction], &[Instruction]) {
-    let goto = block.instructions.iter().position(|instruction| matches!(instruction.kind, Kind::Goto(_)));
-    block.instructions.split_at(goto.map_or(block.instructions.len(), |index| index + 1))
-}
-
 fn unreachable(machine: &Machine, entry_labels: &[&str], warnings: &mut Vec<Diagnostic>) {
-    let numbers: FxHashMap<_, _> =
-        machine.blocks.iter().zip(0..).filter_map(|(block, index)| Some((block.label_text()?, index))).collect();
-    let mut graph = DiGraphMap::<usize, ()>::new();
-    graph.add_node(0);
-    graph.extend(
-        entry_labels.iter().filter(|_| machine.evaluator.is_some()).filter_map(|label| Some((0, *numbers.get(label)?))),
-    );
-    for (index, block) in machine.blocks.iter().enumerate() {
-        let (live, dead) = split_at_goto(block);
-        // A label that is put in a register counts as reached.
-        let named =
-            live.iter().flat_map(|instruction| instruction.target().into_iter().chain(instruction.labels_taken()));
-        graph.extend(named.filter_map(|label| Some((index, *numbers.get(&*label.text)?))));
-        if !live.last().is_some_and(|last| matches!(last.kind, Kind::Goto(_))) {
-            graph.add_edge(index, index + 1, ());
-        }
-        warnings.extend(
-            dead.first()
-                .map(|first| Diagnostic::warning(&first.span, "this instruction is unreachable: it follows a `goto`")),
-        );
-    }
-    let reached: FxHashSet<_> = Dfs::new(&graph, 0).iter(&graph).collect();
-    let labels = machine
-        .blocks
-        .iter()
-        .enumerate()
-        .filter(|(index, _)| !reached.contains(index))
-        .filter_map(|(_, block)| block.label.as_ref());
-    // A built-in block that a patch has cut off is not the patch's mistake.
-    for label in labels.filter(|label| label.span.file().is_some()) {
-        warnings.push(Diagnostic::warning(&label.span, format!("the label `{label}` is unreachable")));
-    }
+    let reach = Reach::new(machine, entry_labels);
+    let labels =
+        machine.blocks.iter().filter_map(|block| block.label.as_ref()).filter(|label| !reach.reaches(&label.text));
+    let labels = labels.map(|label| Diagnostic::warning(&label.span, format!("the label `{label}` is unreachable")));
+    // What a patch brings or cuts off has been complained of already, and only a patch can cut off a built-in block.
+    let is_new = |warning: &Diagnostic| {
+        warning.span.file().is_some() && !machine.complaints.iter().any(|known| warning.span.covers(&known.span))
+    };
+    warnings.extend(machine.blocks.iter().filter_map(after_goto).chain(labels).filter(is_new));
 }
 
 fn unset_registers(machine: &Machine, flow: &Flow, warnings: &mut Vec<Diagnostic>) {

@@ -1,4 +1,4 @@
-//! Finds the machine in a reader's Scheme file, and applies patches and files of operations.
+//! Finds the machine in a reader's Scheme file, and applies files of operations.
 
 use std::sync::Arc;
 
@@ -21,7 +21,7 @@ struct Candidate<'a> {
 impl Machine {
     /// Fails only if the text cannot be read. Other mistakes are kept in `complaints`, to be reported with the rest.
     pub fn from_file(file: &Arc<SourceFile>) -> Result<Machine, Diagnostic> {
-        let mut machine = contents(file, Search::Anywhere)?;
+        let mut machine = contents(file, Search::Anywhere)?.machine;
         if machine.blocks.is_empty() && !machine.complaints.iter().any(|complaint| complaint.is_error) {
             let error = Diagnostic::error(&Span::new(file, 0..file.text.len()), "this file has no controller");
             return Err(error
@@ -33,32 +33,9 @@ impl Machine {
 
     /// Adds operations. The machine's own come first.
     pub fn add_operations(&mut self, file: &Arc<SourceFile>) -> Result<(), Diagnostic> {
-        let Machine { definitions, table, .. } = contents(file, Search::TopLevel)?;
+        let Machine { definitions, table, .. } = contents(file, Search::TopLevel)?.machine;
         self.definitions.splice(0..0, definitions);
         self.table.extend(table);
-        Ok(())
-    }
-
-    /// Replaces or adds the blocks and the operations of a patch. It may bring new registers.
-    pub fn apply_patch(&mut self, file: &Arc<SourceFile>) -> Result<(), Diagnostic> {
-        let Machine { mut blocks, definitions, table, complaints, .. } = contents(file, Search::TopLevel)?;
-        self.complaints.extend(complaints);
-        if let Some(instruction) =
-            blocks.iter().filter(|block| block.label.is_none()).flat_map(|block| &block.instructions).next()
-        {
-            let error = Diagnostic::error(&instruction.span, "in a patch, an instruction must come after a label");
-            self.complaints.push(error.with_help("the label says which block it replaces"));
-        }
-        blocks.retain(|block| block.label.is_some());
-        let patch = Machine { blocks, ..Machine::default() };
-        self.complaints.extend(crate::check::duplicate_labels(&patch));
-        let written: Vec<_> = patch.instructions().filter_map(|instruction| instruction.writes()).cloned().collect();
-        self.registers.iter_mut().for_each(|listed| listed.extend_from_slice(&written));
-        self.patch(patch.blocks);
-
-        self.table.retain(|(name, _)| definitions.iter().all(|own| own.defined_name() != Some(&name.text)));
-        self.table.splice(0..0, table);
-        self.definitions.extend(definitions);
         Ok(())
     }
 }
@@ -107,12 +84,18 @@ fn candidate(form: &Datum) -> Option<Candidate<'_>> {
 
 /// Where a file's machine is looked for. A procedure in a patch or among operations may make one and mean nothing by it.
 #[derive(PartialEq)]
-enum Search {
+pub(super) enum Search {
     TopLevel,
     Anywhere,
 }
 
-fn contents(file: &Arc<SourceFile>, search: Search) -> Result<Machine, Diagnostic> {
+pub(super) struct Contents {
+    pub(super) machine: Machine,
+    /// The top-level forms that are neither definitions nor part of the controller.
+    pub(super) skipped: Vec<Datum>,
+}
+
+pub(super) fn contents(file: &Arc<SourceFile>, search: Search) -> Result<Contents, Diagnostic> {
     let data = read(file)?;
     let mut forms = Vec::new();
     flatten(&data, &mut forms);
@@ -159,8 +142,14 @@ fn contents(file: &Arc<SourceFile>, search: Search) -> Result<Machine, Diagnosti
     let definitions =
         forms.iter().filter(|form| matches!(form.as_form(), Some(("define", _))) && !is_part_of_machine(form));
     machine.definitions = definitions.map(|&form| form.clone()).collect();
-    machine.take_first_values(&driver, chosen.and_then(|chosen| chosen.name), &terms);
-    Ok(machine)
+    machine.take_first_values(&driver, chosen.as_ref().and_then(|chosen| chosen.name), &terms);
+
+    let is_taken = |form: &Datum| match &chosen {
+        Some(chosen) => std::ptr::eq(form, chosen.form),
+        None => statements.binary_search_by_key(&form.span.start(), |taken| taken.span.start()).is_ok(),
+    };
+    let skipped = forms.iter().filter(|form| !matches!(form.as_form(), Some(("define", _))) && !is_taken(form));
+    Ok(Contents { machine, skipped: skipped.map(|&form| form.clone()).collect() })
 }
 
 /// Whether a definition gives a value that an operation might use too, rather than instructions or a table.

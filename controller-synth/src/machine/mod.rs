@@ -5,12 +5,14 @@ mod edit;
 mod file;
 mod own_operations;
 mod parse;
+mod patch;
 mod print;
 mod terms;
 
 use std::sync::Arc;
 
 use crate::source::{Datum, Diagnostic, Form, Span};
+pub use patch::Patch;
 
 /// A controller with the operations and first values that came with it.
 #[derive(Clone, Debug, Default)]
@@ -122,6 +124,11 @@ impl Instruction {
             Kind::Branch(label) | Kind::Goto(Operand::Label(label)) => Some(label),
             _ => None,
         }
+    }
+
+    /// Every label that this instruction names.
+    pub fn labels(&self) -> impl Iterator<Item = &Name> {
+        self.target().into_iter().chain(self.labels_taken())
     }
 
     /// The labels that this instruction uses as values.

@@ -20,9 +20,15 @@ impl Machine {
 
     /// Its own definitions that an instruction names, or that one of those does, and so on.
     pub fn definitions_in_use(&self) -> Vec<&Datum> {
+        self.definitions_used_with(|_| false)
+    }
+
+    /// The same, given that something else uses those whose names are `wanted`.
+    pub(crate) fn definitions_used_with(&self, wanted: impl Fn(&str) -> bool) -> Vec<&Datum> {
         let mut unseen: FxHashMap<_, _> = self.own_definitions().collect();
         let operations = self.instructions().filter_map(Instruction::call);
         let mut used: Vec<_> = operations.filter_map(|call| unseen.remove(&*call.operation.text)).collect();
+        used.extend(unseen.extract_if(|name, _| wanted(name)).map(|(_, text)| text));
         let mut searched = 0;
         while let Some(&text) = used.get(searched) {
             searched += 1;

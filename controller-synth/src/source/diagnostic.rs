@@ -36,6 +36,17 @@ impl Span {
         self.0.as_ref().and_then(|(file, range)| file.text.get(range.clone()))
     }
 
+    /// In bytes.
+    pub(crate) fn start(&self) -> Option<usize> {
+        self.0.as_ref().map(|(_, range)| range.start)
+    }
+
+    /// Whether `inner` is this place, or lies within it.
+    pub(crate) fn covers(&self, inner: &Span) -> bool {
+        let (Some((file, range)), Some((inner_file, inner))) = (&self.0, &inner.0) else { return false };
+        Arc::ptr_eq(file, inner_file) && range.start <= inner.start && inner.end <= range.end
+    }
+
     /// Counted from 1.
     pub fn line(&self) -> Option<usize> {
         self.0.as_ref().map(|(file, range)| 1 + file.text[..range.start].matches('\n').count())
@@ -80,7 +91,7 @@ impl Diagnostic {
     }
 }
 
-fn closest<'a>(name: &str, known: impl IntoIterator<Item = &'a str>) -> Option<&'a str> {
+pub(crate) fn closest<'a>(name: &str, known: impl IntoIterator<Item = &'a str>) -> Option<&'a str> {
     let allowed = (name.chars().count() / 3).clamp(1, 8);
     let plausible = known.into_iter().filter(|other| other.len().abs_diff(name.len()) <= allowed && name.len() < 100);
     let distances = plausible.map(|other| (strsim::osa_distance(&name.to_lowercase(), &other.to_lowercase()), other));

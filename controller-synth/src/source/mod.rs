@@ -6,6 +6,7 @@ mod number;
 mod reader;
 
 pub use datum::{Datum, Form};
+pub(crate) use diagnostic::closest;
 pub use diagnostic::{Diagnostic, Diagnostics, SourceFile, Span};
 pub use number::Number;
 pub use reader::{read, read_one};

@@ -1,5 +1,6 @@
 //! The control characters of the serial line. It picks Ctrl-C (3), XON (17) and XOFF (19) out of the input, and slips
-//! XOFF and XON into the output to keep the input queue from overflowing.
+//! XOFF and XON into the output to keep the input queue from overflowing. After reset it sends XON, since a sender
+//! that had heard XOFF would otherwise wait for ever.
 //!
 //! - `received_i`, `received_data_i`: a byte from the receiver
 //! - `queue_o`: that byte is none of the three, and belongs in the queue
@@ -65,7 +66,7 @@ impl Logic for FlowControl {
         if self.rst_i.val() {
             self.interrupted.d.next = false;
             self.crowded.d.next = false;
-            self.sender_paused.d.next = false;
+            self.sender_paused.d.next = true;
         }
     }
 }

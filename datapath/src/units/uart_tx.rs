@@ -1,4 +1,5 @@
-//! Sends 8N1 serial frames.
+//! Sends 8N1 serial frames. After reset the line rests for the length of one, so that a receiver that was in the
+//! middle of a frame is ready for the next.
 //!
 //! - `clocks_per_bit_i`: a constant, 8 or more
 //! - `mask_i`: a constant 2^k - 1 no less than that, which lets synthesis drop the timer's bits above k
@@ -48,7 +49,9 @@ impl Logic for UartTx {
         }
 
         if self.rst_i.val() {
-            self.sending.d.next = false;
+            self.sending.d.next = true;
+            self.timer.d.next = 1.into();
+            self.unsent.d.next = 0x1ff.into();
             self.line_low.d.next = false;
         } else if self.ready_o.val() {
             self.sending.d.next = self.valid_i.val();

@@ -122,6 +122,11 @@ pub(crate) fn library(machine: &Machine, config: &Config, console: Console) -> R
     Ok(library)
 }
 
+/// Whether the library heeds a definition of `name` in the machine, even if no instruction uses it.
+pub(crate) fn heeds_definition(machine: &Machine, name: &str) -> bool {
+    machine.evaluator.as_deref() == Some("lispbm") || name == "the-empty-environment"
+}
+
 /// Whether the machine's own operations search the frames for a variable, until there are none left.
 fn searches_frames(machine: &Machine) -> bool {
     let in_use = machine.definitions_in_use();

@@ -29,6 +29,11 @@ pub enum ClockSource {
     Pll { divr: u32, divf: u32, divq: u32, filter_range: u32 },
 }
 
+/// The length of a bit that comes nearest to [`BAUD`].
+pub(crate) fn clocks_per_bit(clock_hz: u32) -> u32 {
+    (f64::from(clock_hz) / f64::from(BAUD)).round() as u32
+}
+
 impl Clock {
     pub fn for_design(self, design: &Design) -> Self {
         let is_large = design.words.len() > ONE_BANK_WORDS || design.encoding.a.len() > QUICK_BUS_SOURCES;
@@ -41,10 +46,6 @@ impl Clock {
 
     pub fn hz(self) -> u32 {
         (self.run_mhz * 1e6).round() as u32
-    }
-
-    pub(crate) fn clocks_per_bit(self) -> u32 {
-        (f64::from(self.hz()) / f64::from(BAUD)).round() as u32
     }
 
     /// The way to the frequency nearest to `run_mhz`, and that frequency.

@@ -8,6 +8,7 @@ mod rules;
 
 use serde::Deserialize;
 
+pub(crate) use clock::clocks_per_bit;
 pub use clock::{BAUD, Clock, ClockSource};
 pub use file::{BoardFileError, board_names};
 pub(crate) use memory::LOW_BITS;
@@ -57,6 +58,17 @@ pub enum Family {
     Ice40,
     Ecp5,
     Gowin,
+}
+
+impl Family {
+    /// As board files and Yosys have it.
+    pub(crate) fn name(self) -> &'static str {
+        match self {
+            Self::Ice40 => "ice40",
+            Self::Ecp5 => "ecp5",
+            Self::Gowin => "gowin",
+        }
+    }
 }
 
 #[derive(Clone, Debug, Deserialize)]

@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 
 use super::pins::Pull;
-use super::{BAUD, Board, Family, ImageSource, Role};
+use super::{BAUD, Board, Family, ImageSource, Role, clocks_per_bit};
 
 /// A table's name and a key in it.
 type Key = (&'static str, &'static str);
@@ -34,7 +34,7 @@ fn clock(board: &Board, clock: super::Clock, name: &'static str) -> Result<(), B
     let (from, wanted, nearest) = (clock.oscillator_mhz, clock.run_mhz, clock.nearest(board.fpga.family).1);
     let message = format!("{wanted} MHz cannot be made from {from} MHz; the nearest `{name}` is {nearest}");
     require((nearest - wanted).abs() < 0.001, &keys, message)?;
-    let error = (f64::from(clock.hz()) / f64::from(clock.clocks_per_bit() * BAUD) - 1.0).abs() * 100.0;
+    let error = (f64::from(clock.hz()) / f64::from(clocks_per_bit(clock.hz()) * BAUD) - 1.0).abs() * 100.0;
     require(error <= 2.0, &keys, format!("at {wanted} MHz the serial line would be {error:.1}% off {BAUD} baud"))
 }
 

@@ -1,17 +1,12 @@
 //! What can stop a build.
 
-use std::ffi::OsString;
 use std::io;
 use std::path::{Path, PathBuf};
 
-use super::tools::Tool;
-
 #[derive(Debug, thiserror::Error)]
 pub enum Error {
-    #[error("`{}` is not on the PATH; install it with: {}", .0.name(), .0.install)]
-    Missing(&'static Tool),
-    #[error("{} names `{}`, which is not a program", tool.variable, program.display())]
-    Misnamed { tool: &'static Tool, program: OsString },
+    #[error("{0}")]
+    Tool(#[from] crate::tools::Error),
     #[error("cannot {action} {}: {cause}", path.display())]
     Io { action: &'static str, path: PathBuf, cause: io::Error },
     #[error("`{tool}` failed; {} has the whole log\n{excerpt}", log.display())]
@@ -27,13 +22,28 @@ pub enum Error {
     MissedTiming { reached: f64, clock: f64, log: PathBuf },
     #[error("the bitstream has {bytes} bytes, and would overlap the image at {address:#x}; raise `flash_address`")]
     ImageOverlaps { bytes: usize, address: u32 },
-    #[error("--engine netlist needs an iCE40 board, such as icebreaker, and `{0}` is not one")]
-    NoNetlist(String),
+    #[error(
+        "synthesis made a carry chain whose carry-in comes from logic, which nextpnr can build so that a sum is one \
+         too large; {} names it, and `-noalu` in the board file's `tools.synthesis` avoids such chains", log.display()
+    )]
+    CarryFromLogic { log: PathBuf },
+    #[error("the loader reports a failure, so the board may not hold the design: {line}")]
+    LoadFailed { line: String },
+    #[error("{0}")]
+    Output(#[from] crate::output::Error),
     #[error("{0}")]
     Files(#[from] crate::Error),
 }
 
 impl Error {
+    /// The log that the message points to.
+    pub fn log(&self) -> Option<&Path> {
+        match self {
+            Self::Failed { log, .. } | Self::MissedTiming { log, .. } | Self::CarryFromLogic { log } => Some(log),
+            _ => None,
+        }
+    }
+
     pub(super) fn io(action: &'static str, path: &Path) -> impl FnOnce(io::Error) -> Self + use<> {
         let path = path.to_owned();
         move |cause| Self::Io { action, path, cause }

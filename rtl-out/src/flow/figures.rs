@@ -29,6 +29,10 @@ impl Routed {
         self.fmax.values().map(|clock| clock.achieved).min_by(f64::total_cmp)
     }
 
+    pub(super) fn has_untimed_multipliers(&self) -> bool {
+        self.utilization.get("ICESTORM_DSP").is_some_and(|blocks| blocks.used > 0)
+    }
+
     pub(super) fn logic_cells(&self) -> Option<Usage> {
         ["ICESTORM_LC", "TRELLIS_COMB", "LUT4"].iter().find_map(|kind| self.utilization.get(*kind).copied())
     }
@@ -42,4 +46,8 @@ pub(super) fn count_cells(statistics: &str, wanted: &RamCount) -> u64 {
     let last_table = statistics.rsplit("===").next().unwrap_or_default();
     let rows = last_table.lines().filter(|row| row.split_whitespace().any(is_wanted));
     rows.filter_map(|row| row.split_whitespace().find_map(|word| word.parse::<u64>().ok())).sum()
+}
+
+pub(super) fn tells_of_hold_violations(log: &str) -> bool {
+    log.lines().map(str::to_lowercase).any(|line| line.contains("hold") && line.contains("violation"))
 }

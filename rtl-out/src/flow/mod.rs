@@ -2,96 +2,115 @@
 
 mod error;
 mod figures;
-pub mod tools;
+mod loader;
+mod multiplier;
+mod routing;
 
 use std::fs;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
 
 use eceval_datapath::Design;
 
-use crate::board::{Board, Family};
-use crate::project::{self, RamCount, Recipe, Step};
-use crate::{File, write_files};
+use crate::File;
+use crate::board::Board;
+use crate::output::{Folder, Overwrite, Products};
+use crate::project::{self, CARRY_CHECK, CELL_COUNTS, RamCount, Recipe, Step};
 pub use error::Error;
-use figures::Routed;
 pub use figures::Usage;
-
-/// Placements differ by a few percent, so one that comes this close to the clock is worth another try.
-const NEAR_MISS: f64 = 0.9;
-const SEEDS: u32 = 4;
+pub use routing::Placement;
 
 /// What a build measured.
 #[derive(Debug)]
 pub struct Built {
     /// Relative to the folder.
     pub bitstream: &'static str,
-    pub logic_cells: Usage,
     pub block_rams: u64,
     pub single_port_rams: u64,
-    pub fmax_mhz: f64,
-    pub seed: u32,
+    pub placement: Placement,
+}
+
+/// How far a flow is to go.
+#[derive(Clone, Copy)]
+pub enum Goal {
+    Netlist,
+    Bitstream,
+    Board,
 }
 
 /// A design on its way to a board.
 pub struct Flow<'a> {
     design: &'a Design,
     board: &'a Board,
-    folder: &'a Path,
+    folder: Folder,
     recipe: Recipe,
+    /// For each step as far as the goal, its log and its program.
+    programs: Vec<(&'static str, PathBuf)>,
 }
 
 impl<'a> Flow<'a> {
-    pub fn new(design: &'a Design, board: &'a Board, folder: &'a Path) -> Self {
-        Self { design, board, folder, recipe: Recipe::new(design, board) }
+    /// Finds the tools, and then writes the project. What an earlier build made is removed, so a build that fails
+    /// leaves no bitstream.
+    pub fn begin(
+        design: &'a Design,
+        board: &'a Board,
+        goal: Goal,
+        root: &Path,
+        overwrite: Overwrite,
+    ) -> Result<Self, Error> {
+        let recipe = Recipe::new(design, board);
+        let count = match goal {
+            Goal::Netlist => 1,
+            Goal::Bitstream => 3,
+            Goal::Board => 4,
+        };
+        let programs = recipe.steps().into_iter().take(count).map(|step| Ok((step.log, step.need.find()?)));
+        let programs = programs.collect::<Result<_, Error>>()?;
+        let folder =
+            Folder::write(root, &project::files(design, board)?, Products::Remake(&recipe.products()), overwrite)?;
+        Ok(Self { design, board, folder, recipe, programs })
     }
 
-    /// Finds out now, rather than minutes into a build, that a tool is missing.
-    pub fn find_tools(&self, with_loader: bool) -> Result<(), Error> {
-        let steps = self.recipe.steps().into_iter().take(if with_loader { 4 } else { 3 });
-        steps.map(|step| step.tool).try_for_each(|tool| tool.find().map(drop))
-    }
-
-    /// `announce` is told each stage as it begins. A build that fails leaves no bitstream, not even an earlier one.
+    /// `announce` is told each stage as it begins.
     pub fn build(&self, announce: &mut dyn FnMut(String)) -> Result<Built, Error> {
-        ["report.json", self.recipe.bitstream, self.recipe.routing.product]
-            .into_iter()
-            .try_for_each(|file| self.remove(file))?;
         announce("synthesis".into());
         let rams = self.synthesize()?;
-        let (logic_cells, fmax_mhz, seed) = self.route(announce)?;
+        let placement = self.route(announce)?;
         announce("packing".into());
         self.pack().or_else(|error| self.remove(self.recipe.bitstream).and(Err(error)))?;
         let [block_rams, single_port_rams] = [0, 1].map(|kind| rams.get(kind).copied().unwrap_or(0));
-        Ok(Built { bitstream: self.recipe.bitstream, logic_cells, block_rams, single_port_rams, fmax_mhz, seed })
+        Ok(Built { bitstream: self.recipe.bitstream, block_rams, single_port_rams, placement })
     }
 
-    pub fn load(&self) -> Result<(), Error> {
-        self.run(&self.recipe.loading, &[], "load.log")
-    }
-
-    /// The netlist that place and route would be given, as Verilog, and the models of its cells.
-    pub fn netlist(&self) -> Result<Vec<File>, Error> {
-        if self.board.fpga.family != Family::Ice40 {
-            return Err(Error::NoNetlist(self.board.name.clone()));
-        }
+    /// The netlist that place and route would be given, as Verilog. Yosys's models stand in it for all the cells that
+    /// have one.
+    pub fn netlist(&self) -> Result<File, Error> {
+        const NETLIST: &str = "netlist.v";
         self.synthesize()?;
+        let family = self.board.fpga.family.name();
         // Verilator would take a bus whose bits depend on each other for a loop, and run far more slowly.
-        let script = "read_json eceval.json; hierarchy -top eceval_board; setattr -mod -unset keep_hierarchy; \
-                      setattr -unset keep_hierarchy; flatten; splitnets; opt_clean -purge; \
-                      write_verilog -noattr netlist.v; write_file cells.v +/ice40/cells_sim.v";
-        self.run(&Step::new(&tools::YOSYS, "-p", "netlist.v"), &[script], "netlist.log")?;
-        ["netlist.v", "cells.v"].into_iter().map(|name| Ok(File::new(name, self.read(name)?))).collect()
+        let script = format!(
+            "read_json {}; delete =A:blackbox =A:whitebox; read_verilog -nowb -defer +/{family}/cells_sim.v; \
+             hierarchy -top eceval_board; proc; setattr -mod -unset keep_hierarchy; setattr -unset keep_hierarchy; \
+             flatten; opt_expr; splitnets; opt_clean -purge; rename -hide w:*.*; write_verilog -noattr {NETLIST}",
+            self.recipe.synthesis.product
+        );
+        let step = &self.recipe.synthesis;
+        self.run(step, self.command(step)?.args(["-p", &script]))?;
+        Ok(File::new(NETLIST, self.read(NETLIST)?))
     }
 
     /// Gives the number of each kind of RAM.
     fn synthesize(&self) -> Result<Vec<u64>, Error> {
-        write_files(self.folder, &project::files(self.design, self.board)?)?;
-        self.remove("cells.txt")?;
-        let outcome = self.run(&self.recipe.synthesis, &[], "synthesis.log");
+        let outcome = self.follow(&self.recipe.synthesis, &[]);
+        if let Err(Error::Failed { log, excerpt, .. }) = &outcome
+            && excerpt.contains(CARRY_CHECK)
+        {
+            return Err(Error::CarryFromLogic { log: log.clone() });
+        }
         // The script asserts the same counts, but says less about them.
-        let statistics = match self.read("cells.txt") {
-            Ok(bytes) => String::from_utf8_lossy(&bytes).into_owned(),
+        let statistics = match self.read_text(CELL_COUNTS) {
+            Ok(text) => text,
             Err(unread) => return outcome.and(Err(unread)),
         };
         let check = |count: &RamCount| match (figures::count_cells(&statistics, count), count) {
@@ -105,34 +124,8 @@ impl<'a> Flow<'a> {
         outcome.map(|()| counts)
     }
 
-    fn route(&self, announce: &mut dyn FnMut(String)) -> Result<(Usage, f64, u32), Error> {
-        let (clock, log) = (self.board.clock.run_mhz, "route.log");
-        let mut reached = 0.0;
-        for seed in 1..=SEEDS {
-            announce(match seed {
-                1 => "place and route".into(),
-                _ => format!("place and route with seed {seed}, after {reached:.2} of {clock} MHz"),
-            });
-            self.run(&self.recipe.routing, &["--timing-allow-fail", "--seed", &seed.to_string()], log)?;
-            let report: Option<Routed> = serde_json::from_slice(&self.read("timing.json")?).ok();
-            let figures = report.and_then(|report| report.logic_cells().zip(report.fmax_mhz()));
-            let unreadable = Error::io("find a clock and a cell count in", &self.folder.join("timing.json"));
-            let (cells, fmax) = figures.ok_or_else(|| unreadable(std::io::ErrorKind::InvalidData.into()))?;
-            if fmax >= clock {
-                return Ok((cells, fmax, seed));
-            }
-            // Or `make` would pack it.
-            self.remove(self.recipe.routing.product)?;
-            reached = fmax.max(reached);
-            if reached < NEAR_MISS * clock {
-                break;
-            }
-        }
-        Err(Error::MissedTiming { reached, clock, log: self.folder.join(log) })
-    }
-
     fn pack(&self) -> Result<(), Error> {
-        self.run(&self.recipe.packing, &[], "pack.log")?;
+        self.follow(&self.recipe.packing, &[])?;
         let mut bytes = self.read(self.recipe.bitstream)?;
         let Some(address) = self.recipe.image_address else { return Ok(()) };
         if bytes.len() > address as usize {
@@ -140,38 +133,62 @@ impl<'a> Flow<'a> {
         }
         bytes.resize(address as usize, 0);
         bytes.extend(self.design.image.bytes());
-        let path = self.folder.join(self.recipe.bitstream);
+        let path = self.path(self.recipe.bitstream);
         fs::write(&path, bytes).map_err(Error::io("write", &path))
     }
 
-    fn run(&self, step: &Step, more_arguments: &[&str], log_name: &str) -> Result<(), Error> {
-        let (program, log) = (step.tool.find()?, self.folder.join(log_name));
+    /// The step's program in the project's folder, with no arguments yet.
+    fn command(&self, step: &Step) -> Result<Command, Error> {
+        let found = self.programs.iter().find(|(log, _)| *log == step.log).map(|(_, program)| program.clone());
+        let mut command = Command::new(found.map_or_else(|| step.need.find(), Ok)?);
+        command.current_dir(self.folder.root()).stdin(Stdio::null());
+        Ok(command)
+    }
+
+    fn follow(&self, step: &Step, more_arguments: &[&str]) -> Result<(), Error> {
+        self.run(step, self.command(step)?.args(&step.arguments).args(more_arguments))
+    }
+
+    fn run(&self, step: &Step, command: &mut Command) -> Result<(), Error> {
+        let log = self.path(step.log);
         let streams = fs::File::create(&log).and_then(|file| Ok((file.try_clone()?, file)));
         let (out, errors) = streams.map_err(Error::io("write", &log))?;
-        let mut command = Command::new(&program);
-        command.args(&step.arguments).args(more_arguments).current_dir(self.folder);
-        let status = command.stdin(Stdio::null()).stdout(out).stderr(errors).status();
-        if status.map_err(Error::io("run", &program))?.success() {
+        let status = command.stdout(out).stderr(errors).status();
+        if status.map_err(Error::io("run", command.get_program().as_ref()))?.success() {
             return Ok(());
         }
-        Err(Error::Failed { tool: step.tool.name(), excerpt: excerpt(&self.read(log_name)?), log })
+        Err(self.failure(step, &self.read_text(step.log)?))
+    }
+
+    /// Quotes the log's errors, or else its last lines.
+    fn failure(&self, step: &Step, log: &str) -> Error {
+        let errors: Vec<_> = log.lines().filter(|line| line.contains("ERROR")).collect();
+        let lines = if errors.is_empty() { log.lines().collect() } else { errors };
+        let excerpt = lines[lines.len().saturating_sub(8)..].join("\n");
+        Error::Failed { tool: step.need.tool.name(), log: self.path(step.log), excerpt }
+    }
+
+    fn path(&self, name: &str) -> PathBuf {
+        self.folder.root().join(name)
     }
 
     fn read(&self, name: &str) -> Result<Vec<u8>, Error> {
-        let path = self.folder.join(name);
-        fs::read(&path).map_err(Error::io("read", &path))
+        fs::read(self.path(name)).map_err(Error::io("read", &self.path(name)))
+    }
+
+    fn read_text(&self, name: &str) -> Result<String, Error> {
+        Ok(String::from_utf8_lossy(&self.read(name)?).into_owned())
     }
 
     fn remove(&self, name: &str) -> Result<(), Error> {
-        let path = self.folder.join(name);
+        let path = self.path(name);
         if path.exists() { fs::remove_file(&path).map_err(Error::io("remove", &path)) } else { Ok(()) }
     }
 }
 
-/// A log's errors, or else its last lines.
-fn excerpt(log: &[u8]) -> String {
-    let log = String::from_utf8_lossy(log);
-    let errors: Vec<_> = log.lines().filter(|line| line.contains("ERROR")).collect();
-    let lines = if errors.is_empty() { log.lines().collect() } else { errors };
-    lines[lines.len().saturating_sub(8)..].join("\n")
+impl Drop for Flow<'_> {
+    fn drop(&mut self) {
+        // If this fails, the ledger goes on saying that the products are the tools', which is true.
+        let _ = self.folder.record_products();
+    }
 }

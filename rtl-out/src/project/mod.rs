@@ -9,10 +9,14 @@ use askama::Template;
 use eceval_datapath::{Boot, Design};
 
 use crate::board::{Board, ClockSource, LOW_BITS};
-use crate::{Error, File, rtl};
-pub(crate) use recipe::{Recipe, Step};
-pub(crate) use synthesis::{RamCount, ram_counts};
+use crate::{Error, File, rtl, test_bench};
+pub use recipe::REPORT;
+pub(crate) use recipe::{CELL_COUNTS, DELAYS, Recipe, Step, TIMING};
+pub(crate) use synthesis::{CARRY_CHECK, RamCount, ram_counts};
 pub use top::{BoardPort, board_ports};
+
+/// A pattern for the lines in which openFPGALoader reports a failure.
+pub(crate) const LOADER_FAILURE: &str = "Fail|FAIL| failed";
 
 /// A model of the iCE40's PLL, which Yosys has only as a black box.
 pub const PLL_STAND_IN: &str = include_str!("../../templates/board/pll.v");
@@ -72,8 +76,14 @@ pub fn files(design: &Design, board: &Board) -> Result<Vec<File>, Error> {
         File::render("Makefile", &Makefile { recipe, writes_flash: board.tools.loader_writes_flash })?,
         File::render("eceval.core", &FuseSocCore { sources, constraints, constraints_type, has_pll })?,
     ]);
-    files.extend(synthesis::lut_map(board));
+    files.extend(synthesis::maps(board));
+    files.extend(test_bench(design)?);
     files.extend(has_pll.then(|| File::new("sim/pll.v", PLL_STAND_IN)));
     files.extend(recipe.image_address.map(|_| File::new("image.bin", design.image.bytes())));
     Ok(files)
+}
+
+/// The names of the files that the tools make of those.
+pub fn products(design: &Design, board: &Board) -> Vec<&'static str> {
+    Recipe::new(design, board).products()
 }

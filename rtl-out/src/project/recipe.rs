@@ -3,23 +3,32 @@
 use eceval_datapath::{Boot, Design, Latch};
 
 use crate::board::{Board, Family};
-use crate::flow::tools::{self, Tool};
+use crate::output::ledger;
+use crate::tools::{BoardNeeds, Need};
+
+/// What synthesis and routing measure.
+pub(crate) const CELL_COUNTS: &str = "cells.txt";
+pub(crate) const TIMING: &str = "timing.json";
+/// What `eceval build` adds to the files that `make` would give.
+pub(crate) const DELAYS: &str = "eceval.sdf";
+pub const REPORT: &str = "report.json";
 
 /// One run of a tool, in the project's folder.
 pub(crate) struct Step {
-    pub(crate) tool: &'static Tool,
+    pub(crate) need: Need,
     pub(crate) arguments: Vec<String>,
     pub(crate) product: &'static str,
+    pub(crate) log: &'static str,
 }
 
 impl Step {
     /// No argument holds a space: the board's rules see to that.
-    pub(crate) fn new(tool: &'static Tool, arguments: &str, product: &'static str) -> Self {
-        Self { tool, arguments: arguments.split_whitespace().map(str::to_owned).collect(), product }
+    fn new(need: Need, arguments: &str, product: &'static str, log: &'static str) -> Self {
+        Self { need, arguments: arguments.split_whitespace().map(str::to_owned).collect(), product, log }
     }
 
     pub(super) fn make_command(&self) -> String {
-        format!("$({}) {}", self.tool.variable, self.arguments.join(" "))
+        format!("$({}) {}", self.need.tool.variable, self.arguments.join(" "))
     }
 }
 
@@ -55,8 +64,9 @@ impl Recipe {
         let (first, second) =
             if board.fpga.family == Family::Gowin { (bitstream, routed) } else { (routed, bitstream) };
         let (mhz, options) = (board.clock.run_mhz, board.tools.place_and_route.join(" "));
-        let route = format!("--json eceval.json {target} {routed} --freq {mhz} --report timing.json {options}");
-        let [router, packer] = tools::of_family(board.fpga.family);
+        let route = format!("--json eceval.json {target} {routed} --freq {mhz} --report {TIMING} {options}");
+        let load = format!("{} {bitstream}", board.tools.loader.join(" "));
+        let needs = BoardNeeds::new(board);
         Self {
             constraints,
             bitstream,
@@ -64,14 +74,29 @@ impl Recipe {
                 Boot::Flash(address) if design.uses_latch(Latch::Flash) => Some(address),
                 _ => None,
             },
-            synthesis: Step::new(&tools::YOSYS, "-s synth.ys", "eceval.json"),
-            routing: Step::new(router, &route, routed),
-            packing: Step::new(packer, &format!("{pack} {first} {second}"), bitstream),
-            loading: Step::new(&tools::LOADER, &format!("{} {bitstream}", board.tools.loader.join(" ")), bitstream),
+            synthesis: Step::new(needs.synthesis, "-s synth.ys", "eceval.json", "synthesis.log"),
+            routing: Step::new(needs.routing, &route, routed, "route.log"),
+            packing: Step::new(needs.packing, &format!("{pack} {first} {second}"), bitstream, "pack.log"),
+            loading: Step::new(needs.loading, &load, bitstream, "load.log"),
         }
     }
 
     pub(crate) fn steps(&self) -> [&Step; 4] {
         [&self.synthesis, &self.routing, &self.packing, &self.loading]
+    }
+
+    /// The files that `make` has the tools write.
+    pub(super) fn made(&self) -> [&'static str; 5] {
+        [self.synthesis.product, self.routing.product, self.bitstream, CELL_COUNTS, TIMING]
+    }
+
+    /// Those, and the files that `eceval build` adds.
+    pub(crate) fn products(&self) -> Vec<&'static str> {
+        self.made().into_iter().chain(self.steps().map(|step| step.log)).chain([DELAYS, REPORT]).collect()
+    }
+
+    /// A command by which `make` tells eceval that the tools may have changed those files.
+    pub(super) fn ledger_command(&self) -> String {
+        format!("echo {} {} >> {}", ledger::TOOLS, self.made().join(" "), ledger::NAME)
     }
 }

@@ -42,10 +42,16 @@ pub(crate) fn ram_counts(design: &Design, board: &Board) -> Vec<RamCount> {
     counts
 }
 
-/// The file without which nextpnr would time only part of a Gowin design.
-pub(super) fn lut_map(board: &Board) -> Option<File> {
-    let map = include_str!("../../templates/board/widen_luts.v");
-    (board.fpga.family == Family::Gowin).then(|| File::new("widen_luts.v", map))
+/// The name under which the script selects the carry chains that must not exist.
+pub(crate) const CARRY_CHECK: &str = "carry_in_from_logic";
+
+/// The maps that keep a Gowin design clear of two faults of nextpnr.
+pub(super) fn maps(board: &Board) -> Vec<File> {
+    let maps = [
+        File::new("carry_in.v", include_str!("../../templates/board/carry_in.v")),
+        File::new("widen_luts.v", include_str!("../../templates/board/widen_luts.v")),
+    ];
+    if board.fpga.family == Family::Gowin { maps.into() } else { Vec::new() }
 }
 
 #[derive(Template)]
@@ -55,7 +61,7 @@ pub(super) struct Script<'a> {
     memory_style: Option<&'static str>,
     command: String,
     ice40_libraries: Option<&'static str>,
-    widens_luts: bool,
+    is_gowin: bool,
     counts: Vec<RamCount>,
 }
 
@@ -79,7 +85,7 @@ impl<'a> Script<'a> {
             } else {
                 "-lib +/ice40/brams.txt"
             }),
-            widens_luts: lut_map(board).is_some(),
+            is_gowin: board.fpga.family == Family::Gowin,
             counts: ram_counts(design, board),
         }
     }

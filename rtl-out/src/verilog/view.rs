@@ -10,7 +10,10 @@ use super::microcode::{Microcode, action_name, sequencing_name};
 use super::names::{Names, comment};
 use super::ports::{Wire, core_ports, inner_ports, shared_ports, top_ports};
 use super::signals::{self, Raised, Signals, identifier};
+use crate::board::clocks_per_bit;
 
+/// With fewer, the receiver cannot find the middle of a bit.
+const FEWEST_CLOCKS_PER_BIT: u32 = 8;
 const FAULTS: [(Trap, &str); 3] =
     [(Trap::StackOverflow, "overflow"), (Trap::StackUnderflow, "underflow"), (Trap::HeapExhausted, "exhausted")];
 const REQUESTS: [(Trap, &str); 2] = [(Trap::Interrupt, "interrupted"), (Trap::Timeout, "timed_out")];
@@ -321,8 +324,16 @@ impl<'a> View<'a> {
         self.banks().iter().rposition(|bank| bank.start <= address).unwrap_or(0)
     }
 
-    pub(super) fn bits_for(&self, count: u32) -> u32 {
-        eceval_datapath::bits_for(count as usize).max(1)
+    /// Whether the machine reads the time.
+    pub(super) fn has_clock(&self) -> bool {
+        self.design.uses_port(Port::Runtime)
+    }
+
+    /// Each with its default. An instance may give them by position, so a new one goes last.
+    pub(super) fn top_parameters(&self) -> Vec<(&'static str, u32)> {
+        let hz = self.design.clock_hz;
+        let serial = self.design.has_streams().then(|| ("CLKS_PER_BIT", clocks_per_bit(hz).max(FEWEST_CLOCKS_PER_BIT)));
+        serial.into_iter().chain(self.has_clock().then_some(("CLOCK_HZ", hz))).collect()
     }
 
     /// The cells that the FPGA's configuration loads.

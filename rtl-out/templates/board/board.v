@@ -29,7 +29,9 @@ module eceval_board (
 {%- if *halvings == 0 %}
   wire clk = clock_i;
 {%- else %}
-  reg [{{ halvings - 1 }}:0] divider_q = 0;
+  reg [{{ halvings - 1 }}:0] divider_q;
+
+  initial divider_q = 0;
 
   always @(posedge clock_i) divider_q <= divider_q + 1'b1;
 
@@ -41,9 +43,11 @@ module eceval_board (
   // Reset lasts {{ 1u32 << self.reset_bits() }} cycles from configuration, which clears every flip-flop: block RAM may read as zero
   // for the first microseconds. The button restarts the count as it goes down, so that one of the wrong
   // polarity cannot hold the chip in reset.
-  reg [1:0] locked_q = 0;
-  reg [2:0] pressed_q = 0;
-  reg [{{ self.reset_bits() }}:0] age_q = 0;
+  reg [1:0] locked_q;
+  reg [2:0] pressed_q;
+  reg [{{ self.reset_bits() }}:0] age_q;
+
+  initial {locked_q, pressed_q, age_q} = 0;
 
   wire rst = !age_q[{{ self.reset_bits() }}];
 
@@ -62,7 +66,9 @@ module eceval_board (
 {%- if self.halts() %}
 
   // The machine starts once, in the cycle after reset.
-  reg was_reset_q = 0;
+  reg was_reset_q;
+
+  initial was_reset_q = 0;
 
   always @(posedge clk) was_reset_q <= rst;
 {%- endif %}
@@ -72,9 +78,7 @@ module eceval_board (
 {%- endif %}
 {%- endfor %}
 
-  eceval_top {% if design.has_streams() %}#(
-    .CLKS_PER_BIT({{ board.clock.clocks_per_bit() }})
-  ) {% endif %}u_chip (
+  eceval_top u_chip (
 {%- for port in chip_ports %}
     .{{ port.name }}({{ self.net(port) }}){% if !loop.last %},{% endif %}
 {%- endfor %}

@@ -302,6 +302,8 @@ impl Engine for Model {
             _ if due => {
                 self.trap(if self.interrupt_waits { Trap::Interrupt } else { Trap::Timeout });
                 (self.interrupt_waits, self.timeout_waits) = (false, false);
+                // The handler would never see a byte that this word took.
+                self.receiving = false;
             }
             _ => {}
         }

@@ -1,5 +1,6 @@
 //! A board's synthesized netlist under Verilator, from power-up, through its serial and flash pins alone.
 
+mod cells;
 mod serial;
 mod transcript;
 
@@ -10,11 +11,13 @@ use eceval_datapath::keys::{CTRL_C, END_OF_INPUT};
 use eceval_datapath::{Boot, Cell, Design, Kind, Phase};
 use eceval_rtl_out::File;
 use eceval_rtl_out::board::{Board, ClockSource, Role};
-use eceval_rtl_out::flow::Flow;
-use eceval_rtl_out::project::{BoardPort, PLL_STAND_IN, board_ports};
+use eceval_rtl_out::flow::{Flow, Goal};
+use eceval_rtl_out::output::Overwrite;
+use eceval_rtl_out::project::{BoardPort, board_ports};
+use eceval_rtl_out::tools::SIMULATOR;
 
 use crate::flash::Flash;
-use crate::verilator::{Instance, SHIM, shared_library};
+use crate::verilator::{Instance, SHIM, Verilator};
 use crate::{Engine, Heard, Inputs, Pins, Receipt, State};
 use serial::Serial;
 use transcript::{Item, Transcript};
@@ -24,9 +27,6 @@ const LINE_ENDS: [u8; 3] = [b'\n', b'\r', END_OF_INPUT];
 const QUIET_TICKS: u64 = 50_000;
 
 const VERILATOR_FLAGS: &[&str] = &[
-    "--no-timing",
-    "-DNO_ICE40_DEFAULT_ASSIGNMENTS",
-    "-Wno-MODDUP",
     // The single-port RAM's output after a write is to be noise.
     "--x-assign",
     "unique",
@@ -94,27 +94,27 @@ enum Turn {
     Host,
 }
 
+fn synthesize(design: &Design, board: &Board) -> Result<File, Error> {
+    let mut folder = tempfile::Builder::new().prefix("eceval-").tempdir()?;
+    let netlist = Flow::begin(design, board, Goal::Netlist, folder.path(), Overwrite::Own)?.netlist();
+    // This error points to a log in the folder.
+    folder.disable_cleanup(netlist.as_ref().is_err_and(|error| error.log().is_some()));
+    Ok(netlist?)
+}
+
 impl Netlist {
     /// With `waves`, the board's pins go to that VCD file.
     pub fn new(design: &Design, board: &Board, waves: Option<&Path>) -> Result<Self, Error> {
         if design.kind != Kind::Evaluator {
             return Err(Error::NotAnEvaluator(design.name.clone()));
         }
-        let mut folder = tempfile::Builder::new().prefix("eceval-").tempdir()?;
-        // Of two modules with one name Verilator keeps the first, so the stand-in hides Yosys's black box.
-        let mut files = vec![File::new("pll.v", PLL_STAND_IN), File::new("shim.cpp", SHIM)];
-        match Flow::new(design, board, folder.path()).netlist() {
-            Ok(netlist) => files.extend(netlist),
-            Err(error) => {
-                // This error points to a log in the folder.
-                folder.disable_cleanup(matches!(error, eceval_rtl_out::flow::Error::Failed { .. }));
-                return Err(error.into());
-            }
-        }
+        let verilator = Verilator::find(SIMULATOR)?;
+        let netlist = synthesize(design, board)?;
         let probe = File::render("probe.v", &Probe { ports: board_ports(design, board) });
-        files.push(probe.map_err(crate::verilator::Error::from)?);
+        let files = [probe, cells::models(board.fpga.family), Ok(netlist), Ok(File::new("shim.cpp", SHIM))];
+        let files: Vec<_> = files.into_iter().collect::<Result<_, _>>().map_err(crate::verilator::Error::from)?;
         let tracing: &[&str] = if waves.is_some() { &["--trace", "--trace-depth", "1"] } else { &[] };
-        let instance = Instance::load(&shared_library(&files, "probe", &[VERILATOR_FLAGS, tracing].concat())?, waves)?;
+        let instance = verilator.instance(&files, &[VERILATOR_FLAGS, tracing].concat(), waves)?;
 
         // The PLL's stand-in passes its input on, so there the probe's clock is the chip's.
         let ticks_per_second = match board.clock_source() {

@@ -3,7 +3,7 @@
 use std::collections::VecDeque;
 
 use eceval_datapath::Phase;
-use eceval_datapath::keys::{BACKSPACE, DELETE, END_OF_INPUT, LITERAL_NEXT};
+use eceval_datapath::keys::{END_OF_INPUT, echo_of};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Item {
@@ -74,16 +74,7 @@ impl Transcript {
         if begins_form && self.phase == Phase::Prompting {
             self.enter(Phase::Reading);
         }
-        let mut typed = typed.iter().copied();
-        self.echo.clear();
-        while let Some(byte) = typed.next() {
-            match byte {
-                LITERAL_NEXT => self.echo.extend(typed.next()),
-                b'\r' | b'\n' => self.echo.extend(b"\r\n"),
-                END_OF_INPUT | BACKSPACE | DELETE => {}
-                _ => self.echo.push_back(byte),
-            }
-        }
+        self.echo = echo_of(typed).into();
     }
 
     pub(super) fn hear(&mut self, byte: u8) {

@@ -1,17 +1,19 @@
 //! The design's own Verilog under Verilator, inside a probe that brings its state out.
 
 mod build;
+mod cache;
 mod library;
 
 use std::path::Path;
 
 use askama::Template;
 use eceval_datapath::{Cell, Design, Kind, Phase, Stop, Word};
+use eceval_rtl_out::tools::SIMULATOR;
 use eceval_rtl_out::{File, Names, Wire, core_ports, rtl};
 
 use crate::{Counters, Engine, Inputs, MemoryWrite, Pins, State};
 pub use build::Error;
-pub(crate) use build::shared_library;
+pub(crate) use build::Verilator;
 pub(crate) use library::Instance;
 
 pub(crate) const SHIM: &str = include_str!("../../templates/shim.cpp");
@@ -90,13 +92,10 @@ impl Verilated {
         let names = Names::new(design);
         files.push(File::render("probe.v", &Probe { design, names: &names, ports: core_ports(design, &names) })?);
         files.push(File::new("shim.cpp", SHIM));
-        let library = build::shared_library(
-            &files,
-            "probe",
-            if waves.is_some() { &["--trace", "--no-trace-params"] } else { &[] },
-        )?;
+        let flags: &[&str] = if waves.is_some() { &["--trace", "--no-trace-params"] } else { &[] };
+        let instance = Verilator::find(SIMULATOR)?.instance(&files, flags, waves)?;
         let words = vec![0; FIXED_WORDS + design.registers.len()];
-        Ok(Self { instance: Instance::load(&library, waves)?, pins: 0, words, halts: design.kind != Kind::Evaluator })
+        Ok(Self { instance, pins: 0, words, halts: design.kind != Kind::Evaluator })
     }
 }
 

@@ -10,7 +10,7 @@ use eceval_datapath::{Design, Word};
 use eceval_rtl_out::Names;
 
 pub use dump::Dumped;
-pub use layout::prepare;
+pub use layout::{Companion, companions};
 
 /// Where Verilator puts the probe. The model's file has the same scopes, so one layout serves both.
 const PROBE: &str = "TOP.probe";

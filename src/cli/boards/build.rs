@@ -1,22 +1,24 @@
 //! `eceval build`.
 
 use std::path::Path;
-use std::time::{Duration, Instant};
+use std::time::Instant;
 
 use eceval_rtl_out::board::{Board, board_names};
-use eceval_rtl_out::flow::{Built, Flow};
-use indicatif::ProgressBar;
+use eceval_rtl_out::flow::{Built, Flow, Goal};
+use eceval_rtl_out::output::Overwrite;
+use eceval_rtl_out::project::REPORT;
 use serde_json::json;
 
-use crate::cli::{complain, print};
+use crate::cli::{complain, print, status};
 use crate::{Chip, Error};
 
-pub(super) fn build(chip: &Chip, folder: &Path, load: bool) -> Result<(), Error> {
+pub(super) fn build(chip: &Chip, folder: &Path, load: bool, overwrite: Overwrite) -> Result<(), Error> {
     let no_board =
         || Error::options(format!("`build` needs --board: a board file or one of {}", board_names().join(", ")));
     let board = chip.board.as_deref().ok_or_else(no_board)?;
-    let flow = Flow::new(&chip.design, board, folder);
-    flow.find_tools(load).map_err(Error::new)?;
+    status::say("finding the tools");
+    let goal = if load { Goal::Board } else { Goal::Bitstream };
+    let flow = Flow::begin(&chip.design, board, goal, folder, overwrite).map_err(Error::new)?;
 
     let mut stage = None;
     let built = flow.build(&mut |name| {
@@ -26,59 +28,62 @@ pub(super) fn build(chip: &Chip, folder: &Path, load: bool) -> Result<(), Error>
     drop(stage);
     let built = built.map_err(Error::new)?;
 
-    let path = folder.join("report.json");
+    let path = folder.join(REPORT);
     std::fs::write(&path, report(chip, board, &built)).map_err(Error::io(format!("write {}", path.display())))?;
     print(&table(chip, board, &built, folder))?;
+    if let Some(log) = &built.placement.hold_violations {
+        complain(&format!(
+            "warning: nextpnr reports hold violations, which no lower clock mends; {} lists them. \
+             At the inputs of a Gowin's block RAM, some are known to be false",
+            log.display()
+        ));
+    }
     if load {
         complain(if board.tools.loader_writes_flash {
             "Loading writes the board's flash, in place of what it holds."
         } else {
             "Loading configures the FPGA until its power is cut, and leaves the flash as it is."
         });
-        let _stage = Stage::begin("loading".into());
-        flow.load().map_err(Error::new)?;
+        status::say("loading");
+        flow.load(&mut status::Stderr).map_err(Error::new)?;
     }
     Ok(())
 }
 
-/// A spinner on a terminal, and otherwise a line, for as long as this lives.
+/// A terminal shows this for as long as it lives, and then keeps a line with the time that it took.
 struct Stage {
-    spinner: ProgressBar,
+    name: String,
     began: Instant,
 }
 
 impl Stage {
     fn begin(name: String) -> Self {
-        let style = indicatif::ProgressStyle::with_template("{spinner} {msg} {elapsed}");
-        let spinner = ProgressBar::new_spinner().with_message(name.clone());
-        style.into_iter().for_each(|style| spinner.set_style(style));
-        if spinner.is_hidden() {
-            complain(&format!("{name} ..."));
-        }
-        spinner.enable_steady_tick(Duration::from_millis(200));
-        Self { spinner, began: Instant::now() }
+        status::say(&name);
+        Self { name, began: Instant::now() }
     }
 }
 
 impl Drop for Stage {
     fn drop(&mut self) {
-        self.spinner.finish_and_clear();
-        complain(&format!("{}: {} s", self.spinner.message(), self.began.elapsed().as_secs()));
+        if status::is_shown() {
+            complain(&format!("{}: {} s", self.name, self.began.elapsed().as_secs()));
+        }
     }
 }
 
 fn report(chip: &Chip, board: &Board, built: &Built) -> String {
+    let placement = &built.placement;
     let report = json!({
         "board": board.name,
         "machine": chip.design.name,
         "language": chip.language.to_string(),
         "bitstream": built.bitstream,
-        "logic_cells": built.logic_cells.used,
+        "logic_cells": placement.logic_cells.used,
         "block_rams": built.block_rams,
         "single_port_rams": built.single_port_rams,
-        "fmax_mhz": (built.fmax_mhz * 100.0).round() / 100.0,
+        "fmax_mhz": (placement.fmax_mhz * 100.0).round() / 100.0,
         "clock_mhz": board.clock.run_mhz,
-        "seed": built.seed,
+        "seed": placement.seed,
         "heap_cells": chip.design.memory.heap_cells,
         "stack_words": chip.design.memory.stack_words,
     });
@@ -86,17 +91,19 @@ fn report(chip: &Chip, board: &Board, built: &Built) -> String {
 }
 
 fn table(chip: &Chip, board: &Board, built: &Built, folder: &Path) -> String {
-    let (memory, fpga) = (&chip.design.memory, &board.fpga);
+    let (memory, fpga, placement) = (&chip.design.memory, &board.fpga, &built.placement);
+    let period = 1000.0 / board.clock.run_mhz;
     let rows = [
         ("chip", format!("{} ({}) on {}", chip.design.name, chip.language, board.name)),
-        ("logic cells", format!("{} of {}", built.logic_cells.used, built.logic_cells.available)),
+        ("logic cells", format!("{} of {}", placement.logic_cells.used, placement.logic_cells.available)),
         ("block RAMs", format!("{} of {}", built.block_rams, fpga.block_rams)),
         ("single-port RAMs", format!("{} of {}", built.single_port_rams, fpga.single_port_rams)),
-        ("clock", format!("{} MHz, routed for {:.2}", board.clock.run_mhz, built.fmax_mhz)),
+        ("clock", format!("{} MHz, routed for {:.2}", board.clock.run_mhz, placement.fmax_mhz)),
+        ("multiplier", placement.multiplier_ns.map(|ns| format!("{ns:.1} ns of {period:.1}")).unwrap_or_default()),
         ("heap", format!("{} free cells", memory.heap_cells)),
         ("stack", format!("{} words", memory.stack_words)),
         ("bitstream", folder.join(built.bitstream).display().to_string()),
     ];
-    let present = rows.iter().filter(|(_, figure)| figure != "0 of 0");
+    let present = rows.iter().filter(|(_, figure)| !["", "0 of 0"].contains(&figure.as_str()));
     present.map(|(name, figure)| format!("{name:<18}{figure}\n")).collect()
 }

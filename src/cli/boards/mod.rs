@@ -3,28 +3,31 @@
 mod build;
 mod connect;
 mod doctor;
+mod line;
 
 use std::path::PathBuf;
 
 use clap::Subcommand;
-use eceval_rtl_out::board::board_names;
+use eceval_rtl_out::board::{BAUD, board_names};
 
 use super::Outcome;
-use super::arguments::ChipOptions;
+use super::arguments::{self, ChipOptions, Force};
 use crate::Error;
 
 #[derive(Subcommand)]
 pub(super) enum Command {
     /// Make a bitstream for a board
     Build {
-        #[command(flatten)]
-        chip: Box<ChipOptions>,
         /// The folder to build in
-        #[arg(short, long, value_name = "DIR", default_value = "build", help_heading = None)]
+        #[arg(short, long, value_name = "DIR", default_value = "build")]
         output: PathBuf,
         /// Put the bitstream on the board, with openFPGALoader
-        #[arg(long, help_heading = None)]
+        #[arg(long)]
         load: bool,
+        #[command(flatten)]
+        force: Force,
+        #[command(flatten)]
+        chip: Box<ChipOptions>,
     },
     /// Talk to a real board; Ctrl-C interrupts the chip and Ctrl-D leaves
     Connect {
@@ -33,19 +36,31 @@ pub(super) enum Command {
         /// Programs to send first, in order
         #[arg(value_name = "FILE")]
         files: Vec<PathBuf>,
+        /// The port's rate, in bits a second
+        #[arg(long, value_name = "N", default_value_t = BAUD, value_parser = clap::value_parser!(u32).range(1..))]
+        baud: u32,
         /// The options that the board was built with. Only `--machine js` changes what is sent
         #[command(flatten)]
         chip: Box<ChipOptions>,
     },
-    /// Show which outside tools are present, and how to get the others
-    Doctor,
+    /// Show which outside tools are present and recent enough, and how to get the others
+    Doctor {
+        /// Only the tools for this built-in board or board file
+        #[arg(long, value_name = "NAME|FILE")]
+        board: Option<PathBuf>,
+    },
 }
 
 pub(super) fn execute(command: Command) -> Outcome {
     match command {
-        Command::Build { chip, output, load } => build::build(&super::arguments::build(chip.builder())?, &output, load),
-        Command::Connect { port, files, chip } => connect::connect(&port, &files, &chip.builder().load_machine()?),
-        Command::Doctor => doctor::doctor(),
+        Command::Build { chip, output, load, force } => {
+            build::build(&arguments::build(chip.builder())?, &output, load, force.overwrite())
+        }
+        Command::Connect { port, files, baud, chip } => {
+            let machine = chip.builder().load_machine().inspect(arguments::pass_on_warnings)?;
+            connect::connect(&port, baud, arguments::read_programs(&files)?, &machine)
+        }
+        Command::Doctor { board } => doctor::doctor(board.as_deref()),
     }
     .map(|()| true)
 }

@@ -4,11 +4,15 @@ mod sheet;
 mod trace;
 mod view;
 
+use std::path::Path;
+
 use clap::Subcommand;
+use eceval_rtl_out::output::Drafts;
 
 use super::arguments::{ChipOptions, Program, build};
-use super::run::{report_error, start};
-use super::{Outcome, print};
+use super::run::report_error;
+use super::running::with_session;
+use super::{Outcome, complain, print, signals};
 use crate::study::explain::explain;
 use crate::study::profile::Tally;
 use crate::study::stepper::{Happening, Stepper};
@@ -46,20 +50,23 @@ pub(super) fn execute(command: Command) -> Outcome {
             print(&explain(&chip, &builder.library(&chip)?, &operation)?).map(|()| true)
         }
         Command::Trace(options) => trace::trace(&options),
-        Command::Profile { json, program } => profile(&program, json),
+        Command::Profile { json, program } => with_stepper(&program, None, |stepper, _| profile(stepper, json)),
         Command::View(options) => view::view(&options),
     }
 }
 
-fn stepper(program: &Program) -> Result<Stepper, Error> {
+fn with_stepper(program: &Program, page: Option<&Path>, job: impl FnOnce(Stepper, &Drafts) -> Outcome) -> Outcome {
     if program.engine == Engine::Netlist {
         return Err(Error::options("--engine netlist sees only the pins; choose another engine to look inside"));
     }
-    start(program).map(Stepper::new)
+    let all_well = with_session(program, page, |session, drafts| job(Stepper::new(session), drafts))?;
+    if signals::ending().is_some() {
+        complain("note: the run was interrupted, and this is what it had done so far");
+    }
+    Ok(all_well)
 }
 
-fn profile(program: &Program, json: bool) -> Outcome {
-    let mut stepper = stepper(program)?;
+fn profile(mut stepper: Stepper, json: bool) -> Outcome {
     let (mut tally, mut all_well) = (Tally::new(&stepper.design), true);
     while let Some(happening) = stepper.advance()? {
         match happening {

@@ -1,11 +1,12 @@
 //! Writes the rows of a trace as they come: as a table, as CSV or as JSON.
 
-use std::io::{self, BufWriter, StdoutLock, Write};
+use std::io::{self, BufWriter, Write};
 
 use eceval_datapath::{Design, string_literal, symbol_literal};
 use serde_json::{Map, Value, json};
 
 use crate::Record;
+use crate::cli::status::Stdout;
 use crate::study::trace::{Detail, Grain, Row, Tracer};
 
 const UNASSIGNED: &str = "*unassigned*";
@@ -21,7 +22,7 @@ pub(super) enum Format {
 
 pub(super) struct Sheet {
     format: Format,
-    out: BufWriter<StdoutLock<'static>>,
+    out: BufWriter<Stdout>,
     registers: Vec<String>,
     /// The heading and the width of each.
     columns: Vec<(String, usize)>,
@@ -58,7 +59,7 @@ impl Sheet {
                 }))
                 .chain([("depth", 0), ("stack", 0)].map(fixed))
                 .collect();
-        let out = BufWriter::new(io::stdout().lock());
+        let out = BufWriter::new(Stdout);
         let mut sheet = Self { format, out, registers, columns, form: 0, printed: Vec::new() };
         if format == Format::Csv {
             sheet.csv_line("form".into(), sheet.headings())?;
@@ -121,6 +122,11 @@ impl Sheet {
             writeln!(self.out, "; value: {value}")?;
         }
         self.flush()
+    }
+
+    /// A run that was cut short may have left output that no record followed.
+    pub(super) fn close(mut self) -> io::Result<()> {
+        self.print_output().and_then(|()| self.flush())
     }
 
     pub(super) fn flush(&mut self) -> io::Result<()> {

@@ -6,7 +6,7 @@ use super::sheet::{Format, Sheet};
 use crate::cli::arguments::Program;
 use crate::cli::run::report_error;
 use crate::cli::{Outcome, write_failed};
-use crate::study::stepper::Happening;
+use crate::study::stepper::{Happening, Stepper};
 use crate::study::trace::{Grain, Tracer};
 
 /// Rows that a filter lets through only now and then wait no longer than this to be seen.
@@ -39,6 +39,10 @@ pub(in crate::cli) struct Options {
 }
 
 pub(super) fn trace(options: &Options) -> Outcome {
+    super::with_stepper(&options.program, None, |stepper, _| print_rows(options, stepper))
+}
+
+fn print_rows(options: &Options, mut stepper: Stepper) -> Outcome {
     let (format, usual_width) = match options {
         Options { csv: true, .. } => (Format::Csv, DATA_WIDTH),
         Options { json: true, .. } => (Format::Json, DATA_WIDTH),
@@ -46,7 +50,6 @@ pub(super) fn trace(options: &Options) -> Outcome {
     };
     let width = options.width.unwrap_or(usual_width).into();
     let tracer = Tracer { grain: options.each, labels: options.label.clone(), width, top: options.top };
-    let mut stepper = super::stepper(&options.program)?;
     tracer.check(&stepper.design)?;
     let mut sheet = Sheet::new(format, &tracer, &stepper.design).map_err(write_failed)?;
     let mut all_well = true;
@@ -63,6 +66,6 @@ pub(super) fn trace(options: &Options) -> Outcome {
         };
         written.map_err(write_failed)?;
     }
-    sheet.flush().map_err(write_failed)?;
+    sheet.close().map_err(write_failed)?;
     Ok(all_well)
 }

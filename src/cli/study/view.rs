@@ -7,7 +7,7 @@ use clap::Args;
 use crate::Error;
 use crate::cli::arguments::Program;
 use crate::cli::run::report_error;
-use crate::cli::{Outcome, complain, print};
+use crate::cli::{Outcome, complain, print, status};
 use crate::study::page::Page;
 
 #[derive(Args)]
@@ -26,13 +26,18 @@ pub(in crate::cli) struct Options {
 }
 
 pub(super) fn view(options: &Options) -> Outcome {
-    let stepper = super::stepper(&options.program)?;
-    let mut all_well = true;
-    let window = options.from..options.from.saturating_add(options.cycles);
-    let page = Page::record(stepper, window, |record| all_well &= report_error(record))?;
-    let (html, path) = (page.html()?, options.output.display());
-    std::fs::write(&options.output, &html).map_err(Error::io(format!("write {path}")))?;
-    page.window_notice().iter().for_each(|notice| complain(&format!("note: {notice}")));
-    print(&format!("wrote {path}: {} cycles, {} kB\n", page.cycles(), html.len().div_ceil(1000)))?;
+    let mut summary = String::new();
+    let all_well = super::with_stepper(&options.program, Some(&options.output), |stepper, drafts| {
+        let mut all_well = true;
+        let window = options.from..options.from.saturating_add(options.cycles);
+        let page = Page::record(stepper, window, |record| all_well &= report_error(record))?;
+        status::say("making the page");
+        let html = page.html()?;
+        drafts.write(&options.output, &html).map_err(Error::new)?;
+        page.window_notice().iter().for_each(|notice| complain(&format!("note: {notice}")));
+        summary = format!("{} cycles, {} kB", page.cycles(), html.len().div_ceil(1000));
+        Ok(all_well)
+    })?;
+    print(&format!("wrote {}: {summary}\n", options.output.display()))?;
     Ok(all_well)
 }

@@ -1,20 +1,20 @@
 // Goes inside eceval_uart_tx. At any rate: each byte that is taken goes out once, as ten bits of exactly the right
-// length, and otherwise the line is high.
+// length, and otherwise the line is high. After reset it stays high for a whole frame.
 
 (* anyconst *) reg [15:0] f_period, f_mask;
 reg        f_reset = 0;
-reg        f_sending;
+reg        f_sending, f_resting;
 reg [7:0]  f_byte;
 reg [3:0]  f_bit;
 reg [15:0] f_tick;
 
-wire [9:0] f_frame = {1'b1, f_byte, 1'b0};
+wire [9:0] f_frame = {1'b1, f_byte, f_resting};
 
 always @(posedge clk_i) begin
-  if (!f_sending) {f_sending, f_byte, f_bit, f_tick} <= {valid_i, data_i, 4'd0, 16'd1};
+  if (!f_sending) {f_sending, f_resting, f_byte, f_bit, f_tick} <= {valid_i, 1'b0, data_i, 4'd0, 16'd1};
   else if (f_tick != f_period) f_tick <= f_tick + 1;
   else {f_sending, f_bit, f_tick} <= {f_bit != 9, f_bit + 4'd1, 16'd1};
-  if (rst_i) {f_reset, f_sending} <= 2'b10;
+  if (rst_i) {f_reset, f_sending, f_resting, f_byte, f_bit, f_tick} <= {3'b111, 8'hff, 4'd0, 16'd1};
 end
 
 always @(*) begin

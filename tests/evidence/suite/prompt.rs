@@ -49,8 +49,6 @@ pub(crate) struct Prompt {
     input: VecDeque<u8>,
     state: State,
     deadline: u64,
-    /// The chip answers a pulse one cycle late, and may ask for a byte in that cycle.
-    pulse_ends: u64,
     printed: Vec<u8>,
     answer: Answer,
     answers: Vec<Answer>,
@@ -75,7 +73,6 @@ impl Prompt {
             input: VecDeque::new(),
             state: State::default(),
             deadline: u64::MAX,
-            pulse_ends: 0,
             printed: Vec::new(),
             answer: Answer::default(),
             answers: Vec::new(),
@@ -101,9 +98,6 @@ impl Prompt {
         let inputs = Inputs { received, ..std::mem::take(&mut self.inputs) };
         let pulsing = inputs.interrupt || inputs.timeout;
         let limit = if pulsing || self.coverage.is_some() { 1 } else { limit.min(self.deadline - self.cycle) };
-        if pulsing {
-            self.pulse_ends = self.cycle + 2;
-        }
         self.cycle += self.model.advance(inputs, limit).unwrap();
         if let Some(coverage) = &mut self.coverage {
             self.model.observe(&mut self.state);
@@ -123,7 +117,7 @@ impl Prompt {
             match self.input.pop_front() {
                 Some(CTRL_C) => self.inputs.interrupt = true,
                 Some(_) => {}
-                None if self.cycle <= self.pulse_ends => {}
+                None if pulsing => {}
                 None if pins.phase == Phase::Prompting => return false,
                 None => self.input.push_back(END_OF_INPUT),
             }

@@ -1,26 +1,43 @@
-//! SymbiYosys proofs of the emitted units, by induction. The properties are in `proofs/`.
+//! SymbiYosys proofs of the emitted Verilog. The properties are in `proofs/`.
 
 use std::process::Command;
 use std::{env, fs};
 
+use eceval_datapath::Control;
 use eceval_datapath::units::Unit;
+use eceval_machines::Config;
+
+use crate::prompt::design;
 
 /// A program, and the variable that can name another in its place.
 fn tool(variable: &str, default: &str) -> String {
     env::var(variable).unwrap_or_else(|_| default.to_owned())
 }
 
-/// Proves the properties of `unit` for this text of it, and gives the log.
-fn prove(unit: Unit, verilog: &str) -> String {
+/// How a proof is made, and how many cycles it looks at.
+#[derive(Clone, Copy)]
+enum Method {
+    /// Induction needs only one step. The depth is for reaching the planted faults from reset.
+    Induction(u32),
+    /// From any state at all, reachable or not.
+    FromAnyState(u32),
+}
+
+/// Proves the properties that go inside `module`, for this text of it and of those that it uses. Gives the log.
+fn prove(module: &str, verilog: &str, method: Method) -> String {
     let sources = concat!(env!("CARGO_MANIFEST_DIR"), "/proofs");
-    let properties = fs::read_to_string(format!("{sources}/{}.sv", unit.module_name().trim_start_matches("eceval_")));
+    let properties = fs::read_to_string(format!("{sources}/{}.sv", module.trim_start_matches("eceval_"))).unwrap();
+    let (before, rest) = verilog.split_at(verilog.find(&format!("module {module} ")).unwrap());
     // The WebAssembly build of Yosys has a /tmp of its own.
     let folder = tempfile::tempdir_in(env!("CARGO_TARGET_TMPDIR")).unwrap();
-    fs::write(folder.path().join("unit.sv"), verilog.replace("endmodule", &(properties.unwrap() + "endmodule")))
-        .unwrap();
-    // Induction needs only one step. The depth is for reaching the planted faults.
-    let depth = if matches!(unit, Unit::Stack | Unit::Allocator) { "4" } else { "8" };
-    fs::write(folder.path().join("proof.sby"), include_str!("../proofs/proof.sby").replace("DEPTH", depth)).unwrap();
+    let whole = before.to_owned() + &rest.replacen("endmodule", &(properties + "endmodule"), 1);
+    fs::write(folder.path().join("unit.sv"), whole).unwrap();
+    let (mode, depth) = match method {
+        Method::Induction(depth) => ("prove", depth),
+        Method::FromAnyState(depth) => ("bmc", depth),
+    };
+    let script = include_str!("../proofs/proof.sby").replace("MODE", mode).replace("TOP", module);
+    fs::write(folder.path().join("proof.sby"), script.replace("DEPTH", &depth.to_string())).unwrap();
     let sby = tool("SBY", "sby");
     let output = Command::new(&sby)
         .args(["--yosys", &tool("YOSYS", "yosys"), "--smtbmc", &tool("SMTBMC", "yosys-smtbmc")])
@@ -31,16 +48,31 @@ fn prove(unit: Unit, verilog: &str) -> String {
     String::from_utf8_lossy(&[output.stdout, output.stderr].concat()).into_owned()
 }
 
-/// Each fault replaces one piece of the Verilog, and must give a counterexample that starts from reset.
-fn holds_until_broken(unit: Unit, faults: &[(&str, &str)]) {
-    let verilog = unit.verilog();
-    let log = prove(unit, &verilog);
+/// Each fault replaces one piece of the Verilog, and must give a counterexample.
+fn module_holds_until_broken(module: &str, verilog: &str, method: Method, faults: &[(&str, &str)]) {
+    let log = prove(module, verilog, method);
     assert!(log.contains("DONE (PASS"), "{log}");
     for (sound, faulty) in faults {
-        assert!(verilog.contains(sound), "{unit:?} no longer has `{sound}`");
-        let log = prove(unit, &verilog.replace(sound, faulty));
+        assert!(verilog.contains(sound), "{module} no longer has `{sound}`");
+        let log = prove(module, &verilog.replace(sound, faulty), method);
         assert!(log.contains("DONE (FAIL"), "`{faulty}` was missed:\n{log}");
     }
+}
+
+fn holds_until_broken(unit: Unit, faults: &[(&str, &str)]) {
+    let depth = if matches!(unit, Unit::Stack | Unit::Allocator) { 4 } else { 8 };
+    module_holds_until_broken(unit.module_name(), &unit.verilog(), Method::Induction(depth), faults);
+}
+
+#[test]
+#[ignore = "needs SymbiYosys; scripts/test runs it"]
+fn the_core_holds_a_byte_that_it_has_offered() {
+    // With the microcode as logic, a state has just one word. A ROM's output could start as any.
+    let design = design("book", &Config { control: Some(Control::Logic), ..Config::portable() });
+    let files = eceval_rtl_out::rtl(&design).unwrap();
+    let verilog: String = files.iter().map(|file| String::from_utf8_lossy(&file.contents)).collect();
+    let faults = [(" && !offering_i", ""), (" && !leaving", "")];
+    module_holds_until_broken("eceval_core", &verilog, Method::FromAnyState(2), &faults);
 }
 
 #[test]

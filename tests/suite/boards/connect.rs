@@ -3,25 +3,10 @@
 use std::fs::{self, File};
 use std::io::{Read, Write};
 use std::path::Path;
-use std::process::{Command, Stdio};
+use std::process::{Child, Command, Stdio};
 
-use rustix::fs::{Mode, OFlags};
-use rustix::pty::{OpenptFlags, grantpt, openpt, ptsname, unlockpt};
-use rustix::termios::{OptionalActions, tcgetattr, tcsetattr};
-
+use crate::pty::{Terminal, serial_line};
 use crate::support::{ECEVAL, FACTORIAL, Finished, run};
-
-/// The board's end, the name of the other, and a handle that keeps the line up meanwhile.
-fn serial_line() -> (File, String, File) {
-    let board = openpt(OpenptFlags::RDWR | OpenptFlags::NOCTTY | OpenptFlags::CLOEXEC).unwrap();
-    grantpt(&board).and_then(|()| unlockpt(&board)).unwrap();
-    let name = ptsname(&board, Vec::new()).unwrap().into_string().unwrap();
-    let held = rustix::fs::open(&name, OFlags::RDWR | OFlags::NOCTTY | OFlags::CLOEXEC, Mode::empty()).unwrap();
-    let mut settings = tcgetattr(&held).unwrap();
-    settings.make_raw();
-    tcsetattr(&held, OptionalActions::Now, &settings).unwrap();
-    (board.into(), name, held.into())
-}
 
 fn connect(port: &str, file: &str, typed: &str) -> Finished {
     let folder = tempfile::tempdir().unwrap();
@@ -29,15 +14,31 @@ fn connect(port: &str, file: &str, typed: &str) -> Finished {
     run("timeout", folder.path(), &["60", ECEVAL, "connect", port, "program.scm"], typed.as_bytes())
 }
 
-/// The model is at the far end, started with `options`.
+/// The model at the far end of a serial line.
+struct Board {
+    model: Child,
+    port: String,
+    _held: File,
+}
+
+impl Board {
+    fn new(options: &[&str]) -> Self {
+        let (board, port, _held) = serial_line();
+        let mut model = Command::new(ECEVAL);
+        model.args(["repl", "--board", "tangnano9k"]).args(options);
+        let model = model.stdin(board.try_clone().unwrap()).stdout(Stdio::from(board)).spawn().unwrap();
+        Self { model, port, _held }
+    }
+}
+
+impl Drop for Board {
+    fn drop(&mut self) {
+        self.model.kill().and_then(|()| self.model.wait()).unwrap();
+    }
+}
+
 fn connect_to_model(options: &[&str], file: &str, typed: &str) -> Finished {
-    let (board, port, _held) = serial_line();
-    let mut model = Command::new(ECEVAL);
-    model.args(["repl", "--board", "tangnano9k"]).args(options);
-    let mut model = model.stdin(board.try_clone().unwrap()).stdout(Stdio::from(board)).spawn().unwrap();
-    let finished = connect(&port, file, typed);
-    model.kill().and_then(|()| model.wait()).unwrap();
-    finished
+    connect(&Board::new(options).port, file, typed)
 }
 
 #[test]
@@ -95,4 +96,69 @@ fn a_silent_or_missing_port_gets_advice() {
     assert!(silent.status == 2 && silent.stderr.contains("the console is often the second"), "{}", silent.stderr);
     let missing = run(ECEVAL, Path::new("."), &["connect", "no-such-port"], b"");
     assert!(missing.status == 2 && missing.stderr.contains("cannot open no-such-port"), "{}", missing.stderr);
+}
+
+#[test]
+fn noise_is_not_taken_for_a_chip() {
+    let (mut board, port, _held) = serial_line();
+    let sender = std::thread::spawn(move || connect(&port, "(+ 1 2)", ""));
+    board.read_exact(&mut [0; 2]).unwrap();
+    board.write_all(b"\xf8").unwrap();
+    let finished = sender.join().unwrap();
+    assert!(finished.status == 2 && !finished.stderr.contains("Connected"), "{}", finished.stderr);
+    assert!(finished.stderr.contains("noise") && finished.stderr.contains("--baud 460800"), "{}", finished.stderr);
+}
+
+#[test]
+fn the_port_is_set_to_the_rate_that_is_asked_for() {
+    let (mut board, port, held) = serial_line();
+    let sender = std::thread::spawn(move || run(ECEVAL, Path::new("."), &["connect", &port, "--baud", "460800"], b""));
+    board.read_exact(&mut [0; 2]).unwrap();
+    assert_eq!(rustix::termios::tcgetattr(&held).unwrap().output_speed(), 460_800);
+    board.write_all(b"\x1f\x08 \x08").unwrap();
+    assert_eq!(sender.join().unwrap().status, 0);
+}
+
+#[test]
+fn a_program_that_prints_is_left_to_run_and_a_reset_does_not_stall_the_line() {
+    let (mut board, port, _held) = serial_line();
+    let sender = std::thread::spawn(move || connect(&port, "1", ""));
+    let mut heard = [0; 4];
+    board.read_exact(&mut heard[..2]).unwrap();
+    for _ in 0..10 {
+        board.write_all(b"tick\r\n").unwrap();
+        std::thread::sleep(std::time::Duration::from_millis(300));
+    }
+    board.write_all(b"\x1f\x08 \x08").unwrap();
+    board.read_exact(&mut heard).unwrap();
+    assert_eq!(&heard, b"1\n\x1f\x7f", "no Ctrl-C came first");
+
+    board.write_all(b"\x11").unwrap();
+    board.read_exact(&mut heard[..2]).unwrap();
+    board.write_all(b"\x1f\x08 \x08").unwrap();
+    let finished = sender.join().unwrap();
+    assert_eq!((finished.status, finished.stdout), (0, "tick\r\n".repeat(10)));
+}
+
+#[test]
+fn a_terminal_gets_the_line_editor() {
+    let (board, home) = (Board::new(&[]), tempfile::tempdir().unwrap());
+    fs::write(home.path().join("program.scm"), FACTORIAL).unwrap();
+    let mut terminal = Terminal::open(home.path(), &["connect", &board.port, "program.scm"]);
+    terminal.wait_for_editor();
+    assert_eq!(terminal.enter("(factorial\r5)\x1b[D\x7f4\x05\r"), "24");
+    assert_eq!(terminal.enter("\x1b[A\r"), "24");
+    assert_eq!(terminal.enter("\x03"), "interrupted");
+
+    terminal.press("\x1b[200~'first\n\n;;; EC\n'second\x1b[201~\r");
+    let answers =
+        "\n\n;;; EC-Eval value:\nfirst\n\n;;; EC-Eval input:\n\n;;; EC-Eval value:\nsecond\n\n;;; EC-Eval input:\n";
+    let screen = terminal.wait_for_editor().replace("\x1b[?2004l", "");
+    assert!(screen.ends_with(answers), "no echo is shown: {screen:?}");
+
+    terminal.press("(define (spin) (spin)) (display 'spinning) (spin)\r");
+    terminal.wait_for("spinning\n");
+    assert_eq!(terminal.enter("\x03"), "interrupted");
+    terminal.press("\x04");
+    assert_eq!(terminal.finish().0, 0);
 }

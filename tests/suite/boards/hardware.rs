@@ -3,7 +3,7 @@
 use serde_json::Value;
 
 use super::BOARDS;
-use crate::support::{FACTORIAL, eceval};
+use crate::support::{FACTORIAL, eceval, run};
 
 /// Builds `book` and gives its report.
 fn build(board: &str) -> Value {
@@ -11,6 +11,8 @@ fn build(board: &str) -> Value {
     let finished = eceval(&["build", "--board", board, "-o", folder.path().to_str().unwrap()]);
     assert_eq!(finished.status, 0, "{}", finished.stderr);
     println!("{}{}", finished.stderr, finished.stdout);
+    let is_timed = finished.stdout.lines().any(|row| row.starts_with("multiplier") && row.contains(" ns of "));
+    assert_eq!(is_timed, board == "icebreaker");
     let read = |name: &str| std::fs::read(folder.path().join(name)).unwrap();
     let report: Value = serde_json::from_slice(&read("report.json")).unwrap();
     let figure = |key: &str| report[key].as_f64().unwrap();
@@ -58,16 +60,17 @@ fn other_bitstream_tangnano20k() {
     build("tangnano20k");
 }
 
-#[test]
-#[ignore = "synthesis and a simulation of gates take minutes"]
-fn icebreaker_netlist() {
-    // `kept` must come through the collections that `churn` causes.
+fn netlist_runs_programs(board: &str) {
+    // `kept` must come through the collections that `churn` causes. Each turn takes more than ten cells.
+    let free: u32 = eceval(&["run", "--board", board, "-e", "(gc-flip)"]).stdout.trim().parse().unwrap();
     let program = format!(
         "{FACTORIAL}\n(factorial 5)\n(define kept (list 1 \"two\" 'three))\n\
-         (define (churn n)\n  (if (> n 0) (churn (- n 1)) kept))\n(churn 700)\n(display 'é) (car 1)\n(+ 1"
+         (define (churn n)\n  (if (> n 0) (churn (- n 1)) kept))\n(churn {})\n(display 'é) (car 1)\n\
+         (quotient (* -12345 6789) 1000)\n(+ 1",
+        free / 8
     );
     let records = |engine| -> Vec<Value> {
-        let finished = eceval(&["run", "--board", "icebreaker", "--engine", engine, "--json", "-e", &program]);
+        let finished = eceval(&["run", "--board", board, "--engine", engine, "--json", "-e", &program]);
         assert_eq!(finished.status, 1, "{}", finished.stderr);
         finished.stdout.lines().map(|line| serde_json::from_str(line).unwrap()).collect()
     };
@@ -78,4 +81,63 @@ fn icebreaker_netlist() {
     assert_eq!(seen(&netlist), seen(&model));
     assert_eq!([&netlist[1]["value"], &netlist[4]["value"]], ["120", "(1 \"two\" three)"]);
     assert!(model[4]["collections"].as_u64().unwrap() > 0 && netlist[4]["collections"].is_null());
+}
+
+#[test]
+#[ignore = "synthesis and a simulation of gates take minutes"]
+fn icebreaker_netlist() {
+    netlist_runs_programs("icebreaker");
+}
+
+#[test]
+#[ignore = "synthesis and a simulation of gates take minutes"]
+fn other_netlist_ulx3s_25f() {
+    netlist_runs_programs("ulx3s-25f");
+}
+
+#[test]
+#[ignore = "synthesis and a simulation of gates take minutes"]
+fn other_netlist_ulx3s_85f() {
+    netlist_runs_programs("ulx3s-85f");
+}
+
+#[test]
+#[ignore = "synthesis and a simulation of gates take minutes"]
+fn other_netlist_tangnano9k() {
+    netlist_runs_programs("tangnano9k");
+}
+
+#[test]
+#[ignore = "synthesis and a simulation of gates take minutes"]
+fn other_netlist_tangnano20k() {
+    netlist_runs_programs("tangnano20k");
+}
+
+#[test]
+#[ignore = "needs a new Yosys, which scripts/test installs"]
+fn no_gowin_carry_chain_begins_in_logic() {
+    let folder = tempfile::tempdir().unwrap();
+    let chip = eceval::Chip::builder().machine("gcd").board("tangnano9k").build().unwrap();
+    chip.write_verilog(folder.path()).unwrap();
+    let synthesize = || run("make", folder.path(), &["--always-make", "eceval.json"], b"");
+    assert_eq!(synthesize().status, 0);
+
+    let netlist: Value = serde_json::from_slice(&std::fs::read(folder.path().join("eceval.json")).unwrap()).unwrap();
+    let mut stages = 0;
+    for module in netlist["modules"].as_object().unwrap().values() {
+        let cells = || module["cells"].as_object().unwrap().values();
+        let port = |kind: &'static str, name: &'static str| {
+            cells().filter(move |cell| cell["type"] == kind).map(move |cell| &cell["connections"][name])
+        };
+        let sound: Vec<_> = port("ALU", "COUT").chain(port("GND", "G")).chain(port("VCC", "V")).collect();
+        assert!(port("ALU", "CIN").all(|carry| sound.contains(&carry)));
+        stages += port("ALU", "CIN").count();
+    }
+    assert!(stages > 100, "{stages}");
+
+    // Without the map, the script's own check must find the ALU's chain and the divider's.
+    let script = std::fs::read_to_string(folder.path().join("synth.ys")).unwrap();
+    std::fs::write(folder.path().join("synth.ys"), script.replace("techmap -map carry_in.v", "# ")).unwrap();
+    let unmapped = synthesize();
+    assert!(unmapped.status != 0 && (unmapped.stdout + &unmapped.stderr).contains("not empty: @carry_in_from_logic"));
 }

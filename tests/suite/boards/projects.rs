@@ -59,22 +59,29 @@ fn a_preloaded_chip_greets_after_a_long_reset_with_an_idle_line() {
     Chip::builder().board(file).build().unwrap().write_verilog(folder.path()).unwrap();
     assert!(fs::read_to_string(folder.path().join("rtl/eceval_memory.v")).unwrap().contains("cars_high"));
     let script = "wait (board.rst === 0); $write(\"%0d\", $time > 2 * 27 * 15);
-                  repeat (22) begin : character
+                  repeat (23) begin : character
                     reg [7:0] code;
                     @(negedge tx) #234 repeat (8) #469 code = {tx, code[7:1]};
                     $write(\"%c\", code);
                   end";
     let printed = on_the_bench(folder.path(), ", .serial_rx_i(1'b1), .button_i(1'b1), .gpio_in_i(4'd0)", script);
-    assert!(printed.starts_with("1\r\n\r\n;;; EC-Eval input:"), "{printed:?}");
+    assert!(printed.starts_with("1\x11\r\n\r\n;;; EC-Eval input:"), "{printed:?}");
 }
 
 #[test]
-#[ignore = "needs FuseSoC, which scripts/test installs"]
+#[ignore = "needs FuseSoC and a new Verilator, which scripts/test installs"]
 fn fusesoc_lints_every_board() {
     let others = [("icebreaker", "gcd"), ("ulx3s-25f", "fib")];
     for (board, machine) in BOARDS.map(|(board, ..)| (board, "book")).into_iter().chain(others) {
         let folder = tempfile::tempdir().unwrap();
         Chip::builder().machine(machine).board(board).build().unwrap().write_verilog(folder.path()).unwrap();
         tool("fusesoc", folder.path(), &["--cores-root", ".", "run", "--target", "lint", "eceval"]);
+        // The newest Verilator has warnings that the system's may lack.
+        let sources = "rtl/*.v $(find . -path ./sim/pll.v)";
+        tool(
+            "sh",
+            folder.path(),
+            &["-c", &format!("verilator-cli --lint-only -Wall --top-module eceval_board {sources}")],
+        );
     }
 }

@@ -16,7 +16,16 @@ struct Console {
 }
 
 impl Console {
+    /// With its first XON out of the way.
     fn new(period: usize, seed: u16) -> Self {
+        let mut console = Self::just_reset(period, seed);
+        console.idle(21);
+        assert_eq!(console.printed(), [XON], "seed {seed}");
+        console.line_out.clear();
+        console
+    }
+
+    fn just_reset(period: usize, seed: u16) -> Self {
         let mut bench = Bench::new(&format!("console{period}"), seed);
         bench.reset(&[]);
         let (read, to_write, line_out) = Default::default();
@@ -73,7 +82,7 @@ fn text(length: usize) -> Vec<u8> {
 }
 
 #[test]
-fn is_silent_and_empty_after_one_cycle_of_reset() {
+fn is_empty_and_says_only_xon_after_one_cycle_of_reset() {
     for seed in 0..32 {
         let mut console = Console::new(8, seed);
         assert_eq!(console.drain(), [], "seed {seed}");
@@ -166,5 +175,24 @@ fn ctrl_c_empties_the_queue_however_full_and_interrupts_for_one_cycle() {
         assert_eq!(console.drain(), b"next", "{queued} queued");
         assert_eq!(console.interrupt_cycles, 1, "{queued} queued");
         assert_eq!(console.printed(), flow, "{queued} queued");
+    }
+}
+
+#[test]
+fn a_reset_at_any_point_of_a_frame_releases_a_paused_sender() {
+    const PERIOD: usize = 8;
+    for delay in 0..10 * PERIOD {
+        let mut console = Console::new(PERIOD, 0);
+        console.to_write.extend([0; 300]);
+        console.send(&text(260));
+        assert!(console.printed().contains(&XOFF));
+        (0..delay).for_each(|_| console.cycle(true));
+        console.to_write.clear();
+        console.bench.reset(&[]);
+        console.line_out.clear();
+        console.idle(21);
+        // The sender's receiver must be over the broken frame before XON begins.
+        assert!(!console.line_out[..10 * PERIOD].contains(&false), "{delay}");
+        assert_eq!(console.printed(), [XON], "{delay}");
     }
 }

@@ -19,17 +19,17 @@ fn queues_every_byte_but_the_three_control_characters() {
 }
 
 #[test]
-fn speaks_once_each_time_the_queue_fills_or_drains() {
+fn speaks_after_reset_and_once_each_time_the_queue_fills_or_drains() {
     let mut unit = idle_unit();
     unit.set(&[("send_ready_i", 1)]);
     let mut sent = Vec::new();
-    for level in (0..300).chain((100..300).rev()).chain(100..512).chain((0..512).rev()).chain(0..256).chain([256; 2]) {
+    for level in (0..300).chain((100..300).rev()).chain(100..512).chain((0..512).rev()).chain(0..256).chain([256; 3]) {
         unit.set(&[("level_i", level)]);
-        unit.tick();
         if unit.is_high("send_valid_o") {
             assert!(!unit.is_high("ready_o"), "the chip's output must wait");
             sent.push((level, unit.get("send_data_o") as u8));
         }
+        unit.tick();
     }
-    assert_eq!(sent, [(256, XOFF), (63, XON), (256, XOFF)]);
+    assert_eq!(sent, [(0, XON), (257, XOFF), (62, XON), (256, XOFF)], "each comes a cycle after its level");
 }

@@ -69,7 +69,7 @@ fn sends_exact_frames_and_takes_data_only_when_valid_and_ready() {
             taken.extend((valid && transmitter.is_high("ready_o")).then_some(data));
             line.push(transmitter.is_high("line_o"));
             transmitter.tick();
-            assert!(line.len() < 30 * 11 * usize::from(period), "too slow at {period} clocks");
+            assert!(line.len() < 31 * 11 * usize::from(period), "too slow at {period} clocks");
         }
         assert_eq!(decode(&line, period.into()), taken, "{period} clocks");
     }

@@ -1,34 +1,33 @@
-//! What becomes of the user's keys. A Scheme chip takes them as they are; JavaScript is edited and parsed here.
+//! What becomes of keys that no line editor has seen. A Scheme chip takes them as they are; JavaScript is edited and parsed here.
 
-use std::io::{self, Write};
+use eceval_datapath::keys::{BACKSPACE, DELETE, END_OF_INPUT, Escapes};
 
-use eceval_datapath::keys::{BACKSPACE, DELETE, END_OF_INPUT};
-
-use super::write_failed;
+use crate::javascript;
 use crate::text_file::Text;
-use crate::{Error, javascript};
 
 pub(super) struct Typist {
     /// For JavaScript, the lines typed since the last whole program.
     pending: Option<Vec<u8>>,
     after_return: bool,
+    escapes: Escapes,
 }
 
 impl Typist {
     pub(super) fn new(is_javascript: bool) -> Self {
-        Self { pending: is_javascript.then(Vec::new), after_return: false }
+        Self { pending: is_javascript.then(Vec::new), after_return: false, escapes: Escapes::default() }
     }
 
     /// Forgets what has been typed, as Ctrl-C does.
     pub(super) fn discard(&mut self) {
         self.pending.iter_mut().for_each(Vec::clear);
+        self.escapes = Escapes::default();
     }
 
-    /// The bytes for the chip.
-    pub(super) fn keys(&mut self, keys: &[u8]) -> Result<Vec<u8>, Error> {
-        let Some(pending) = &mut self.pending else { return Ok(keys.to_vec()) };
-        let (mut echo, mut bytes) = (Vec::new(), Vec::new());
-        for &key in keys {
+    /// Gives the bytes for the chip, and adds to `echo` what the chip will not echo itself.
+    pub(super) fn keys(&mut self, keys: &[u8], echo: &mut Vec<u8>) -> Vec<u8> {
+        let Some(pending) = &mut self.pending else { return keys.to_vec() };
+        let mut bytes = Vec::new();
+        for &key in keys.iter().filter(|&&key| !self.escapes.skips(key)) {
             let ends_line_again = std::mem::replace(&mut self.after_return, key == b'\r') && key == b'\n';
             match key {
                 _ if ends_line_again => {}
@@ -58,7 +57,6 @@ impl Typist {
                 }
             }
         }
-        io::stdout().write_all(&echo).and_then(|()| io::stdout().flush()).map_err(write_failed)?;
-        Ok(bytes)
+        bytes
     }
 }

@@ -1,4 +1,4 @@
-//! The user's keyboard, a key at a time.
+//! Standard input, a key at a time.
 
 use std::io::{self, IsTerminal, Read};
 use std::sync::mpsc::{Receiver, sync_channel};

@@ -1,0 +1,57 @@
+//! The list that a design's folder keeps of the files that eceval wrote there.
+
+use std::collections::BTreeMap;
+use std::fmt;
+use std::path::{Component, Path};
+
+use super::checksum_of_file;
+
+/// The Makefile adds lines to it too.
+pub(crate) const NAME: &str = ".eceval-files";
+const HEADING: &str = "# The files here that eceval may replace, format 1.\n";
+pub(crate) const TOOLS: &str = "tools";
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(super) enum Entry {
+    Checksum(String),
+    /// An outside tool has been told to write the file, so whatever it holds is that tool's.
+    Tools,
+}
+
+/// By their paths within the folder.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub(super) struct Ledger(pub(super) BTreeMap<String, Entry>);
+
+impl Ledger {
+    /// Each line is a checksum or `tools`, and then paths. Of two lines for one path, the later counts.
+    pub(super) fn parse(text: &str) -> Option<Self> {
+        // A folder may come from anywhere, and its ledger must not lead out of it.
+        let stays_inside = |path: &&str| Path::new(path).components().all(|part| matches!(part, Component::Normal(_)));
+        let mut entries = BTreeMap::new();
+        for line in text.strip_prefix(HEADING.trim_end())?.lines() {
+            let Some((first, paths)) = line.split_once(' ') else { continue };
+            let entry = if first == TOOLS { Entry::Tools } else { Entry::Checksum(first.to_owned()) };
+            entries.extend(paths.split_whitespace().filter(stays_inside).map(|path| (path.to_owned(), entry.clone())));
+        }
+        Some(Self(entries))
+    }
+
+    /// Whether the file at `path` under `root` is as the ledger has it.
+    pub(super) fn vouches_for(&self, root: &Path, path: &str) -> bool {
+        match self.0.get(path) {
+            Some(Entry::Checksum(written)) => checksum_of_file(&root.join(path)).as_ref() == Some(written),
+            Some(Entry::Tools) => true,
+            None => false,
+        }
+    }
+}
+
+impl fmt::Display for Ledger {
+    fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
+        out.write_str(HEADING)?;
+        self.0.iter().try_for_each(|(path, entry)| match entry {
+            Entry::Checksum(checksum) => writeln!(out, "{checksum} {path}"),
+            Entry::Tools => writeln!(out, "{TOOLS} {path}"),
+        })
+    }
+}

@@ -1,0 +1,87 @@
+//! What every command that runs programs does: it starts the chip, shows progress, heeds Ctrl-C and saves the files.
+
+use std::ops::ControlFlow;
+use std::path::{Path, PathBuf};
+
+use eceval_datapath::Port;
+use eceval_rtl_out::output::seal::Format;
+use eceval_rtl_out::output::{Drafts, is_stream};
+use eceval_sim::waves;
+use indicatif::{HumanBytes, HumanCount};
+
+use super::arguments::{Program, build};
+use super::{Outcome, complain, signals, status};
+use crate::session::{Pace, Session};
+use crate::{Chip, Engine, Error, Simulation};
+
+/// Gives `job` a chip with the program's texts queued. `page` is a file that the job is to draft.
+///
+/// Ctrl-C ends the session as if the texts had run out. The waveforms are saved however the job ends, since they are
+/// most wanted when it has failed.
+pub(super) fn with_session(
+    program: &Program,
+    page: Option<&Path>,
+    job: impl FnOnce(Session, &Drafts) -> Outcome,
+) -> Outcome {
+    let texts = program.read()?;
+    let chip = build(program.chip.builder())?;
+    let (engine, vcd) = (program.engine, program.vcd.as_deref());
+
+    let pins_of = chip.board.as_deref().filter(|_| engine == Engine::Netlist);
+    // A pipe or a device has no folder of its own to put a layout in.
+    let companions = vcd.filter(|vcd| !is_stream(vcd)).map(|vcd| waves::companions(&chip.design, pins_of, vcd));
+    let companions = companions.unwrap_or_default();
+    let own = [(page, Format::Page), (vcd, Format::Waves)].into_iter();
+    let own = own.filter_map(|(path, format)| Some((path?.to_owned(), format)));
+    let wanted: Vec<_> = own.chain(companions.iter().map(|file| (file.path.clone(), file.format))).collect();
+    signals::defer_ending()?;
+    status::say("checking the files that are to be replaced");
+    let drafts = Drafts::begin(&wanted, program.force.overwrite()).map_err(Error::new)?;
+    companions.iter().try_for_each(|file| drafts.write(&file.path, &file.text)).map_err(Error::new)?;
+
+    if texts.is_empty() && chip.machine.evaluator.is_some() {
+        return Err(Error::options("there is nothing to run: give a file, - for standard input, or -e TEXT"));
+    }
+    if !texts.is_empty() && !chip.design.uses_port(Port::Receive) {
+        let name = &chip.design.name;
+        complain(&format!("warning: `{name}` reads nothing, so files and -e texts go unused; --set gives it values"));
+    }
+    let draft_of_vcd = vcd.map(|vcd| drafts.place(vcd).to_owned());
+    let mut session = power_up(&chip, engine, draft_of_vcd.as_deref())?;
+    session.max_cycles = program.max_cycles;
+    session.watch = Some(Box::new(move |pace| watch(pace, draft_of_vcd.as_ref(), signals::ending().is_some())));
+    texts.into_iter().for_each(|text| session.submit(text));
+
+    let outcome = job(session, &drafts);
+    if !outcome.as_ref().is_err_and(Error::is_failure_to_draft) {
+        status::say("saving");
+        drafts.finish().map_err(Error::new)?;
+    }
+    outcome
+}
+
+pub(super) fn power_up(chip: &Chip, engine: Engine, vcd: Option<&Path>) -> Result<Session, Error> {
+    status::say(match engine {
+        Engine::Model => "starting the model",
+        Engine::Verilator | Engine::Lockstep => "building the Verilog with Verilator",
+        Engine::Netlist => "synthesizing the netlist, and building it with Verilator",
+    });
+    Ok(Simulation::new(chip, engine, vcd)?.session)
+}
+
+/// Shows how far a session has come, and ends it if `must_stop`.
+pub(super) fn watch(pace: Pace, vcd: Option<&PathBuf>, must_stop: bool) -> ControlFlow<()> {
+    if must_stop {
+        return ControlFlow::Break(());
+    }
+    status::update(|| {
+        let place = pace.text.map(|text| {
+            let share = 100 * pace.given_bytes.min(text.text.len()) / text.text.len().max(1);
+            format!(", at {}:{} ({share}%)", text.name, pace.given_lines)
+        });
+        let size = vcd.and_then(|vcd| vcd.metadata().ok()).filter(|found| found.is_file());
+        let size = size.map(|found| format!(", {} of waveforms", HumanBytes(found.len())));
+        format!("{} cycles{}{}", HumanCount(pace.cycles), size.unwrap_or_default(), place.unwrap_or_default())
+    });
+    ControlFlow::Continue(())
+}
