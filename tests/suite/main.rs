@@ -7,6 +7,7 @@ mod command_line;
 mod dependent;
 mod docs;
 mod errors;
+mod functions;
 mod library;
 mod machines;
 mod numbers;

@@ -7,7 +7,7 @@ use num_rational::BigRational;
 
 use crate::support::{answers, check, power_up};
 
-fn chip() -> Simulation {
+pub(crate) fn chip() -> Simulation {
     power_up(Chip::builder().heap(20_000))
 }
 
@@ -21,7 +21,7 @@ fn bits(random: &mut Rng) -> u64 {
     }
 }
 
-fn float(random: &mut Rng) -> f64 {
+pub(crate) fn float(random: &mut Rng) -> f64 {
     let exponent = match random.u8(..8) {
         0 => random.u64(..3),
         1 => random.u64(2044..2047),
@@ -31,7 +31,7 @@ fn float(random: &mut Rng) -> f64 {
     f64::from_bits(u64::from(random.bool()) << 63 | exponent << 52 | bits(random) >> 12)
 }
 
-fn integer(random: &mut Rng) -> BigInt {
+pub(crate) fn integer(random: &mut Rng) -> BigInt {
     let magnitude = (0..random.u8(1..5)).fold(BigInt::ZERO, |high, _| (high << 64) + bits(random)) >> random.u8(..64);
     if random.bool() { -magnitude } else { magnitude }
 }
@@ -40,7 +40,7 @@ fn value(chip: &mut Simulation, text: &str) -> String {
     answers(chip, text).remove(0)
 }
 
-fn float_value(chip: &mut Simulation, text: &str) -> f64 {
+pub(crate) fn float_value(chip: &mut Simulation, text: &str) -> f64 {
     let printed = value(chip, text);
     printed.replace("inf.0", "inf").replace("nan.0", "nan").parse().unwrap_or_else(|_| panic!("{text}: {printed}"))
 }
@@ -56,6 +56,16 @@ fn floats_are_rounded_correctly() {
             let got = float_value(chip, &text);
             assert!(got.to_bits() == expected.to_bits() || got.is_nan() && expected.is_nan(), "{text}: {got:e}");
         }
+    }
+}
+
+#[test]
+fn the_root_of_an_exact_number_is_rounded_correctly() {
+    let chip = &mut chip();
+    // Each root lies a hair from halfway between two floats.
+    for n in [(1u64 << 52) + 1, (1 << 52) + 3, (1 << 54) - 2, (1 << 54) - 6] {
+        assert_eq!(float_value(chip, &format!("(sqrt {n})")), (n as f64).sqrt(), "{n}");
+        assert_eq!(float_value(chip, &format!("(sqrt {n}/1024)")), (n as f64 / 1024.0).sqrt(), "{n}");
     }
 }
 
@@ -94,28 +104,6 @@ fn conversions_are_exact_one_way_and_rounded_the_other() {
         let (x, n) = (float(random), integer(random));
         check(chip, &[(&format!("(exact {x:e})"), &BigRational::from_float(x).unwrap().to_string())]);
         assert_eq!(Ok(float_value(chip, &format!("(inexact {n})"))), n.to_string().parse());
-    }
-}
-
-#[test]
-fn functions_are_good_to_fourteen_digits() {
-    let (chip, random) = (&mut chip(), &mut Rng::with_seed(5));
-    for _ in 0..40 {
-        let unit = random.f64() * 2.0 - 1.0;
-        let (x, positive) = (unit * 50.0, (unit * 20.0).exp());
-        for (name, operand, expected) in [
-            ("exp", x, x.exp()),
-            ("log", positive, positive.ln()),
-            ("sin", x, x.sin()),
-            ("cos", x, x.cos()),
-            ("tan", x, x.tan()),
-            ("atan", x, x.atan()),
-            ("asin", unit, unit.asin()),
-            ("acos", unit, unit.acos()),
-        ] {
-            let got = float_value(chip, &format!("({name} {operand:e})"));
-            assert!((got / expected - 1.0).abs() < 1e-14, "({name} {operand}): {got}, not {expected}");
-        }
     }
 }
 

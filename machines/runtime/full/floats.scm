@@ -211,11 +211,3 @@
 
 (define (float-round x way)
   (if (below-zero? (exponent-of x)) (with-sign (exact->float (float->integer x way)) (sign-of x)) x))
-
-;; The root is taken to 56 bits or more, and one more says whether it is exact. `x` is positive and finite.
-(define (float-sqrt x)
-  (let* ((shift (%+ 60 (%and (exponent-of x) 1)))
-         (square (natural-shift-left (significand x) shift))
-         (root (natural-sqrt square))
-         (exact? (%eq? (natural-compare (natural-multiply root root) square) 0)))
-    (natural->float #f (natural-scale root 2 (if exact? 0 1)) (%- (half (%+ (%- (exponent-of x) shift) 2000)) 1001))))

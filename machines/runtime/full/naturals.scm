@@ -9,6 +9,7 @@
 (define-inline (carry-of n) (%shift-right n limb-bits))
 (define-inline (twice n) (%+ n n))
 (define-inline (half n) (%shift-right n 1))
+(define-inline (floor-of-half n) (if (below-zero? n) (negated (half (%- 1 n))) (half n)))
 
 ;; The low limb of a product. The high limb is then on its port.
 (define-inline (limb-product a b) (half (low-product a (twice b))))

@@ -72,11 +72,11 @@
 
 ;; size * 10^power, with one rounding.
 (define (decimal size power exact?)
-  (cond (exact? (multiply (make-integer #f size) (integer-power 10 power)))
+  (cond (exact? (multiply (make-integer #f size) (exact-power 10 power)))
         ((or (null? size) (less? power (%- -330 (natural-length size)))) 0.0)
         ((greater? power 310) +inf.0)
-        ((below-zero? power) (quotient->float #f size (natural-of (integer-power 10 (negated power)))))
-        (else (natural->float #f (natural-multiply size (natural-of (integer-power 10 power))) 0))))
+        ((below-zero? power) (quotient->float #f size (natural-of (exact-power 10 (negated power)))))
+        (else (natural->float #f (natural-multiply size (natural-of (exact-power 10 power))) 0))))
 
 ;;; Writing. Each of these puts its characters in front of `tail`.
 

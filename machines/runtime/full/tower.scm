@@ -83,7 +83,8 @@
     (if (zero? common) common (abs (multiply a (quotient b common))))))
 (define-fold lcm lcm-of 1 0)
 
-(define (unless-nan x otherwise) (if (and (flonum? x) (float-nan? x)) x otherwise))
+(define (nan? x) (and (flonum? x) (float-nan? x)))
+(define (unless-nan x otherwise) (if (nan? x) x otherwise))
 (define (smaller a b) (like (if (less? a b) a (unless-nan a b)) a b))
 (define (larger a b) (like (if (less? a b) b (unless-nan b a)) a b))
 (define (abs x) (cond ((flonum? x) (float-abs x)) ((negative? x) (subtract 0 x)) (else x)))
