@@ -101,17 +101,6 @@
           ((%eq? left 0) (wrong-type items))
           (else (walk (%cdr pair) (%- left 1))))))
 
-(define (equal? a b)
-  (let compare ((a a) (b b) (left most-pairs))
-    (cond ((%eq? a b) #t)
-          ((not (and (pair? a) (pair? b))) (equal-atoms? a b))
-          ((%eq? left 0) (wrong-type a))
-          (else (and (or (%eq? (%car a) (%car b)) (equal? (%car a) (%car b)))
-                     (compare (%cdr a) (%cdr b) (%- left 1)))))))
-
-(define-inline (equal-atoms? a b)
-  (and (%is? 'text a) (%is? 'text b) (same-text? (%car a) (%car b))))
-
 (define-hot (same-text? a b)
   (cond ((not (and (pair? a) (pair? b))) (%eq? a b))
         (else (let ((first (%car a)) (rest (%cdr a)))

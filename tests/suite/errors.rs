@@ -40,9 +40,10 @@ fn circular_data_ends_every_walk() {
     let mut chip = power_up(portable());
     let walks = answers(
         &mut chip,
-        "(define r (list 1)) (set-cdr! r r) (define s (list 1)) (set-cdr! s s) (memq 2 r) (equal? r s) (reverse r)",
+        "(define r (list 1)) (set-cdr! r r) (define s (list 1)) (set-cdr! s s) (equal? r s) (memq 2 r) (reverse r)",
     );
-    assert!(walks.len() == 7 && walks[4..].iter().all(|error| error.starts_with("wrong type")), "{walks:?}");
+    assert!(walks.len() == 7 && walks[5..].iter().all(|error| error.starts_with("wrong type")), "{walks:?}");
+    assert_eq!(walks[4], "#t");
 }
 
 #[test]

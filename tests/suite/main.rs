@@ -6,6 +6,7 @@ mod cases;
 mod command_line;
 mod dependent;
 mod docs;
+mod equality;
 mod errors;
 mod functions;
 mod library;

@@ -45,14 +45,16 @@
     (do ((items items (%cdr items)) (index 0 (%+ index 1))) ((null? items) block)
       (block-set! block index (%car items)))))
 
-(define (same-blocks? a b)
+(define (equal-vectors? a b landmark depth)
   (and (%eq? (block-length a) (block-length b))
        (let next ((index (%- (block-length a) 1)))
          (or (below-zero? index)
-             (and (equal? (block-ref a index) (block-ref b index)) (next (%- index 1)))))))
+             (let ((x (block-ref a index)) (y (block-ref b index)))
+               (and (or (%eq? x y) (equal-parts? x y landmark depth)) (next (%- index 1))))))))
 
 (define-inline (equal-atoms? a b)
-  (cond ((%is? 'block a) (and (%eq? (%retag a b) a) (same-blocks? a b)))
+  (cond ((%is? 'string a)
+         (and (%is? 'string b) (%eq? (block-length a) (block-length b)) (%eq? (string-order a b) 0)))
         (else (and (%is? 'boxed-number a) (same-number? a b)))))
 
 (define any-vector (%word 'vector 0))

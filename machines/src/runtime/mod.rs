@@ -37,6 +37,7 @@ const COMMON: Files = files![
     "board.scm",
     "heap.scm",
     "lists.scm",
+    "equality.scm",
     "numbers.scm",
     "core-numbers.scm",
     "console.scm",
