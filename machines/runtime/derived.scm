@@ -8,7 +8,7 @@
 (define-derived let expand-let)
 (define-derived let* expand-let*)
 (define-derived letrec expand-letrec)
-(define-derived letrec* expand-letrec)
+(define-derived letrec* expand-letrec*)
 (define-derived and expand-and)
 (define-derived or expand-or)
 (define-derived when expand-when)
@@ -84,10 +84,13 @@
            (list2 (%cons (%car bindings) '()) inner))))))
 
 ;; Each name is defined twice: first as unassigned, so that it hides any outer one from the start.
-(define (expand-letrec operands)
+(define (expand-letrec* operands)
   (do ((names (binding-parts (%car (piece operands)) #f) (%cdr names))
        (body (letrec-definitions operands) (%cons (list3 'define (%car names) unassigned-exp) body)))
       ((null? names) (make-thunk-call body))))
+
+;; Only a continuation can tell the two apart.
+(define expand-letrec expand-letrec*)
 
 (define-inline (letrec-definitions operands)
   (let ((body (%cons (make-thunk-call (piece (%cdr operands))) '())))

@@ -99,7 +99,7 @@
 ;; If the keyword has been rebound, the form is an application, and its operator has just been looked up.
 (define (expand-derived-form exp env)
   (let* ((name (head exp)) (value (%car (find-binding name env))))
-    (cond ((%is? 'syntax value) (transform value exp))
+    (cond ((%is? 'syntax value) (if full? (transform-in env value exp) (transform value exp)))
           ((%is? 'missing value) (no-value name value))
           (else (%cons (quotation value) (%cdr exp))))))
 

@@ -223,7 +223,7 @@
       (make-if test same-again alternative)
       (bind-value test consequent alternative)))
 
-(define (expand-letrec operands)
+(define (expand-letrec* operands)
   (binding-parts (%car (piece operands)) #f)
   (make-thunk-call (letrec-definitions operands)))
 

@@ -9,6 +9,7 @@ mod docs;
 mod equality;
 mod errors;
 mod functions;
+mod letrec;
 mod library;
 mod machines;
 mod numbers;

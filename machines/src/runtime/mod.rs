@@ -66,6 +66,7 @@ const FULL: Files = files![
     "full/strings.scm",
     "full/io.scm",
     "full/forms.scm",
+    "full/letrec.scm",
     "full/library.scm",
 ];
 
@@ -99,6 +100,9 @@ pub(crate) fn library(machine: &Machine, config: &Config, console: Console) -> R
     files.extend(*own);
     if evaluator == "js" && config.language == Language::Full {
         files.extend(files!["full/js.scm"]);
+    }
+    if evaluator == "fast" && config.language == Language::Full {
+        files.extend(files!["full/fast-letrec.scm"]);
     }
     if matches!(evaluator, "book" | "cond" | "lazy") && searches_frames(machine) {
         files.extend(files!["global-frame.scm"]);
