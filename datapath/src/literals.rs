@@ -1,5 +1,7 @@
 //! Strings, symbols and characters as `write` prints them.
 
+use crate::numbers::read_float;
+
 pub const CHARACTER_NAMES: [(char, &str); 9] = [
     (' ', "space"),
     ('\n', "newline"),
@@ -40,8 +42,7 @@ fn is_numeral(name: &str) -> bool {
     let is_ratio = unsigned
         .split_once('/')
         .is_some_and(|(above, below)| is_natural(above) && is_natural(below.trim_start_matches('0')));
-    let is_decimal = name.bytes().all(|byte| b"0123456789+-.eE".contains(&byte)) && name.parse::<f64>().is_ok();
-    is_ratio || is_decimal || matches!(name, "+inf.0" | "-inf.0" | "+nan.0" | "-nan.0")
+    is_ratio || read_float(name).is_some()
 }
 
 /// A symbol's name, between bars if it would not read back bare.

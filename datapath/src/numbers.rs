@@ -69,6 +69,21 @@ pub fn float_literal(value: f64) -> String {
     }
 }
 
+/// The letters that may stand before an exponent, in either case.
+pub const EXPONENT_MARKERS: [char; 5] = ['e', 's', 'f', 'd', 'l'];
+
+/// A decimal, an infinity or NaN, as the chip reads it.
+pub fn read_float(text: &str) -> Option<f64> {
+    match text.to_ascii_lowercase().as_str() {
+        "+inf.0" => Some(f64::INFINITY),
+        "-inf.0" => Some(f64::NEG_INFINITY),
+        "+nan.0" | "-nan.0" => Some(f64::NAN),
+        // Rust would take these as words for the same.
+        word if word.contains('n') => None,
+        decimal => decimal.replace(EXPONENT_MARKERS, "e").parse().ok(),
+    }
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;

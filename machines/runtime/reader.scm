@@ -116,9 +116,7 @@
 (define hash-words
   `(,(%static 'pair #t (%text "#t")) ,(%static 'pair #f (%text "#f"))
     ,(%static 'pair #t (%text "#true")) ,(%static 'pair #f (%text "#false"))
-    ,(%static 'pair gap (%text "#lang"))
-    . ,more-hash-words))
-(define more-hash-words '())
+    ,(%static 'pair gap (%text "#lang"))))
 
 (define character-names
   `(,(%static 'pair #\space (%text "space")) ,(%static 'pair #\newline (%text "newline"))
@@ -126,9 +124,17 @@
     . ,more-character-names))
 (define more-character-names '())
 
-;; What a word means according to `entries`.
+;; Only ASCII has a meaning in the syntax.
+(define (in-lower-case word)
+  (let next ((rest word) (backwards '()))
+    (if (pair? rest)
+        (let ((c (%car rest)) (rest (%cdr rest)))
+          (next rest (%cons (if (within? c #\A #\Z) (%xor c 32) c) backwards)))
+        (reverse! backwards))))
+
+;; What a word means according to `entries`, whatever its case.
 (define (look-up-word word entries)
-  (let ((entry (find-text (pack word) entries)))
+  (let ((entry (find-text (pack (in-lower-case word)) entries)))
     (cond (entry (%car entry))
           ((and full? (read-other-word word entries)))
           (else (read-error "read error: unknown # syntax" (make-literal-string word)) #f))))

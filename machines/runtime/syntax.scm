@@ -55,7 +55,12 @@
 (define nothing `(quote ,unspecified))
 
 (define-inline (begin? exp) (tagged-list? exp 'begin))
-(define-inline (begin-actions exp) (from-first exp))
+(define no-actions (%static 'pair nothing '()))
+(define-inline (begin-actions exp)
+  (let ((actions (tail exp)))
+    (cond ((pair? actions) actions)
+          ((null? actions) no-actions)
+          (else (bad-syntax exp)))))
 (define-inline (first-exp sequence) (head sequence))
 (define-inline (rest-exps sequence) (tail sequence))
 (define-inline (last-exp? sequence) (null? (tail sequence)))

@@ -20,6 +20,7 @@ mod pty;
 mod speed;
 mod study;
 mod support;
+mod syntax;
 mod terminal;
 mod variants;
 mod verilog;

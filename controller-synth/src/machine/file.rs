@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use super::numeric_names::keep_numeric_names;
 use super::parse::{self, is_instruction, resembles_instruction};
 use super::terms::{Term, Terms};
 use super::{Machine, Name};
@@ -96,7 +97,7 @@ pub(super) struct Contents {
 }
 
 pub(super) fn contents(file: &Arc<SourceFile>, search: Search) -> Result<Contents, Diagnostic> {
-    let data = read(file)?;
+    let data = keep_numeric_names(read(file)?);
     let mut forms = Vec::new();
     flatten(&data, &mut forms);
     let mut machine = Machine::default();

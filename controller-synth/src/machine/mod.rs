@@ -3,6 +3,7 @@
 pub mod build;
 mod edit;
 mod file;
+mod numeric_names;
 mod own_operations;
 mod parse;
 mod patch;

@@ -4,7 +4,7 @@ use std::fmt;
 use std::sync::Arc;
 
 use eceval_datapath::Word;
-use eceval_datapath::numbers::float_literal;
+use eceval_datapath::numbers::{EXPONENT_MARKERS, float_literal, read_float};
 use num_bigint::BigInt;
 use num_rational::BigRational;
 use num_traits::{Num, ToPrimitive, Zero};
@@ -36,39 +36,56 @@ impl Number {
     }
 
     pub(crate) fn parse(text: &str) -> Option<Self> {
-        let radix = match text.get(..2) {
-            _ if text.len() > Self::LONGEST => return None,
-            Some("#x" | "#X") => 16,
-            Some("#o" | "#O") => 8,
-            Some("#b" | "#B") => 2,
-            Some("#d" | "#D") => 10,
-            _ => return Self::rational(text, 10).or_else(|| Self::decimal(text)),
+        let text = (text.len() <= Self::LONGEST).then(|| text.to_ascii_lowercase())?;
+        let (mut rest, mut radix, mut is_exact) = (text.as_str(), 10, None);
+        while let Some(prefixed) = rest.strip_prefix('#') {
+            let (mark, after) = prefixed.split_at_checked(1)?;
+            match mark {
+                "x" => radix = 16,
+                "d" => radix = 10,
+                "o" => radix = 8,
+                "b" => radix = 2,
+                "e" | "i" if is_exact.is_none() => is_exact = Some(mark == "e"),
+                _ => return None,
+            }
+            rest = after;
+        }
+        let unsigned = rest.strip_prefix(['+', '-']).unwrap_or(rest);
+        let size = match ratio(unsigned, radix) {
+            Some(size) => size,
+            None => {
+                let float = read_float(rest).filter(|_| radix == 10 || rest.contains('n'))?;
+                if is_exact != Some(true) {
+                    return Some(Self::Float(float));
+                }
+                exact_decimal(unsigned)?
+            }
         };
-        Self::rational(&text[2..], radix)
+        Some(match (is_exact, rest.starts_with('-')) {
+            (Some(false), true) => Self::Float(-size.to_f64()?),
+            (Some(false), false) => Self::Float(size.to_f64()?),
+            (_, true) => Self::exact(-size),
+            (_, false) => Self::exact(size),
+        })
     }
+}
 
-    fn rational(text: &str, radix: u32) -> Option<Self> {
-        let natural = |digits: &str| {
-            let valid = digits.chars().all(|digit| digit.is_digit(radix));
-            valid.then(|| BigInt::from_str_radix(digits, radix).ok()).flatten()
-        };
-        let unsigned = text.strip_prefix(['+', '-']).unwrap_or(text);
-        let value = match unsigned.split_once('/') {
-            Some((above, below)) => BigRational::new(natural(above)?, natural(below).filter(|n| !n.is_zero())?),
-            None => natural(unsigned)?.into(),
-        };
-        Some(Self::exact(if text.starts_with('-') { -value } else { value }))
-    }
+fn natural(digits: &str, radix: u32) -> Option<BigInt> {
+    let valid = digits.chars().all(|digit| digit.is_digit(radix));
+    valid.then(|| BigInt::from_str_radix(digits, radix).ok()).flatten()
+}
 
-    fn decimal(text: &str) -> Option<Self> {
-        let plain = text.bytes().all(|byte| byte.is_ascii_digit() || b"+-.eE".contains(&byte));
-        Some(Self::Float(match text {
-            "+inf.0" => f64::INFINITY,
-            "-inf.0" => f64::NEG_INFINITY,
-            "+nan.0" => f64::NAN,
-            _ => plain.then(|| text.parse().ok())??,
-        }))
-    }
+fn ratio(text: &str, radix: u32) -> Option<BigRational> {
+    let (above, below) = text.split_once('/').unwrap_or((text, "1"));
+    Some(BigRational::new(natural(above, radix)?, natural(below, radix).filter(|n| !n.is_zero())?))
+}
+
+fn exact_decimal(text: &str) -> Option<BigRational> {
+    let (digits, power) = text.split_once(EXPONENT_MARKERS).unwrap_or((text, "0"));
+    let (whole, fraction) = digits.split_once('.').unwrap_or((digits, ""));
+    // An exponent of 16 bits keeps the number about as long as the longest literal.
+    let power = i32::from(power.parse::<i16>().ok()?) - fraction.len() as i32;
+    Some(BigRational::from_integer(10.into()).pow(power) * natural(&format!("{whole}{fraction}"), 10)?)
 }
 
 impl fmt::Display for Number {

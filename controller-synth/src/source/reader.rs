@@ -53,7 +53,7 @@ impl<'a> Reader<'a> {
     }
 
     fn take_prefix(&mut self, prefix: &str) -> bool {
-        let found = self.rest().starts_with(prefix);
+        let found = self.rest().get(..prefix.len()).is_some_and(|start| start.eq_ignore_ascii_case(prefix));
         self.position += if found { prefix.len() } else { 0 };
         found
     }
@@ -192,7 +192,7 @@ impl<'a> Reader<'a> {
     fn character(&mut self, start: usize) -> Result<Form, Diagnostic> {
         let first = self.take();
         let single = self.take_until(is_delimiter).is_empty();
-        let character = match &self.file.text[start + 2..self.position] {
+        let character = match self.file.text[start + 2..self.position].to_ascii_lowercase().as_str() {
             _ if single => first,
             name => {
                 let named = eceval_datapath::CHARACTER_NAMES.iter().find(|(_, known)| *known == name);
@@ -205,10 +205,10 @@ impl<'a> Reader<'a> {
     fn atom(&mut self, start: usize) -> Result<Form, Diagnostic> {
         self.take_until(is_delimiter);
         let token = &self.file.text[start..self.position];
-        Ok(match (token, Number::parse(token)) {
+        Ok(match (token.to_ascii_lowercase().as_str(), Number::parse(token)) {
             (_, Some(number)) => Form::Number(number),
-            ("#t" | "#T" | "#true", _) => Form::Boolean(true),
-            ("#f" | "#F" | "#false", _) => Form::Boolean(false),
+            ("#t" | "#true", _) => Form::Boolean(true),
+            ("#f" | "#false", _) => Form::Boolean(false),
             (".", _) => return Err(self.error(start, "a dot belongs before the last datum of a list")),
             // Racket's `#%require` and `#:keyword`, and MIT's `#!default`, stand in lines that are skipped.
             _ if token.starts_with('#') && !token[1..].starts_with(['%', ':', '!']) => {

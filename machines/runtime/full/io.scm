@@ -2,8 +2,6 @@
 
 (define (make-literal-string characters) (or skipping (list->block any-string characters)))
 
-(define more-hash-words `(,(%static 'pair #t (%text "#T")) ,(%static 'pair #f (%text "#F"))))
-
 (define more-character-names
   `(,(%static 'pair #\x0 (%text "null")) ,(%static 'pair #\x7 (%text "alarm")) ,(%static 'pair #\x8 (%text "backspace"))
     ,(%static 'pair #\x1b (%text "escape")) ,(%static 'pair #\x7f (%text "delete"))))
@@ -15,7 +13,7 @@
 (define (read-other-word word entries)
   (if (%eq? entries hash-words)
       (parse-numeral word 10 '())
-      (and (starts-with? word #\x) (hex->char (%cdr word)))))
+      (and (%eq? (char-downcase (%car word)) #\x) (hex->char (%cdr word)))))
 
 (define (read-hex-escape)
   (let next ((digits '()))

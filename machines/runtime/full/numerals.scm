@@ -43,11 +43,15 @@
       (let* ((digits (without-sign characters))
              (size (or (parse-unsigned digits radix (%eq? exact? #t))
                        (and (not (%eq? digits characters))
-                            (cond ((equal? digits '(#\i #\n #\f #\. #\0)) +inf.0)
-                                  ((equal? digits '(#\n #\a #\n #\. #\0)) +nan.0)
-                                  (else #f)))))
+                            (not (%eq? exact? #t))
+                            (parse-non-finite (in-lower-case digits)))))
              (size (if (and size (not exact?)) (inexact size) size)))
         (if (and size (starts-with? characters #\-)) (negate size) size))))
+
+(define (parse-non-finite word)
+  (cond ((equal? word '(#\i #\n #\f #\. #\0)) +inf.0)
+        ((equal? word '(#\n #\a #\n #\. #\0)) +nan.0)
+        (else #f)))
 
 (define (parse-unsigned characters radix exact?)
   (let* ((parts (take-digits characters radix '())) (rest (%cdr parts)) (any? (not (%eq? rest characters))))
@@ -62,9 +66,12 @@
              (and (or any? (%< 0 places)) (parse-exponent (%cdr all) (%car all) places exact?))))
           (else (and any? (parse-exponent rest (%car parts) 0 exact?))))))
 
+;; Each names a precision, but there is only one.
+(define exponent-markers '(#\e #\s #\f #\d #\l))
+
 (define (parse-exponent characters size places exact?)
   (cond ((null? characters) (decimal size (negated places) exact?))
-        ((or (starts-with? characters #\e) (starts-with? characters #\E))
+        ((memq (char-downcase (%car characters)) exponent-markers)
          (let ((power (parse-natural (without-sign (%cdr characters)) 10)))
            (and power
                 (decimal size (subtract (make-integer (starts-with? (%cdr characters) #\-) power) places) exact?))))
