@@ -100,8 +100,8 @@ fn the_model_and_the_verilog_agree() {
 
 #[test]
 fn both_evaluators_run_the_full_language() {
-    check_cases(&["full", "machines-full"], &[]);
-    check_cases(&["full"], &["--machine", "fast"]);
+    check_cases(&["full", "corners", "machines-full"], &[]);
+    check_cases(&["full", "corners"], &["--machine", "fast"]);
 }
 
 #[test]
