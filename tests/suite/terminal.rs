@@ -106,7 +106,7 @@ fn javascript_is_edited_too() {
     terminal.wait_for_editor();
     assert_eq!(terminal.enter(&format!("function f(x) {{\rreturn x * 2;\r}} f(1);{LEFT}{LEFT}0\x05\r")), "20");
     let piped = run(ECEVAL, home.path(), &["repl", "--machine", "js"], format!("1 +{UP} 2;\n").as_bytes());
-    assert!(piped.stdout.ends_with("value:\n3\n\n;;; EC-evaluate input:\n"), "{}", piped.stdout);
+    assert!(piped.stdout.ends_with("value:\n3\n\n;;; EC-Eval input:\n"), "{}", piped.stdout);
 }
 
 #[test]

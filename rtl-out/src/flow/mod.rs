@@ -13,7 +13,7 @@ use std::process::{Command, Stdio};
 use eceval_datapath::Design;
 
 use crate::File;
-use crate::board::Board;
+use crate::board::{Board, Family};
 use crate::output::{Folder, Overwrite, Products};
 use crate::project::{self, CARRY_CHECK, CELL_COUNTS, RamCount, Recipe, Step};
 pub use error::Error;
@@ -82,22 +82,30 @@ impl<'a> Flow<'a> {
         Ok(Built { bitstream: self.recipe.bitstream, block_rams, single_port_rams, placement })
     }
 
-    /// The netlist that place and route would be given, as Verilog. Yosys's models stand in it for all the cells that
-    /// have one.
-    pub fn netlist(&self) -> Result<File, Error> {
+    /// The netlist that place and route would be given, as Verilog, with Yosys's models of the cells that have one.
+    pub fn netlist(&self) -> Result<Vec<File>, Error> {
         const NETLIST: &str = "netlist.v";
+        const MODELS: &str = "models.v";
         self.synthesize()?;
-        let family = self.board.fpga.family.name();
+        let (family, step) = (self.board.fpga.family, &self.recipe.synthesis);
+        let library = format!("+/{}/cells_sim.v", family.name());
+        let (take_models, files) = match family {
+            // Yosys would make its model of the single-port RAM into a flip-flop for each bit.
+            Family::Ice40 => (format!("write_file {MODELS} {library}"), &[NETLIST, MODELS][..]),
+            // These go into the netlist, since which further files they include differs from one Yosys to the next.
+            Family::Ecp5 | Family::Gowin => {
+                (format!("delete =A:blackbox =A:whitebox; read_verilog -nowb {library}"), &[NETLIST][..])
+            }
+        };
         // Verilator would take a bus whose bits depend on each other for a loop, and run far more slowly.
         let script = format!(
-            "read_json {}; delete =A:blackbox =A:whitebox; read_verilog -nowb -defer +/{family}/cells_sim.v; \
-             hierarchy -top eceval_board; proc; setattr -mod -unset keep_hierarchy; setattr -unset keep_hierarchy; \
-             flatten; opt_expr; splitnets; opt_clean -purge; rename -hide w:*.*; write_verilog -noattr {NETLIST}",
-            self.recipe.synthesis.product
+            "read_json {}; {take_models}; hierarchy -top eceval_board; proc; setattr -mod -unset keep_hierarchy; \
+             setattr -unset keep_hierarchy; flatten; opt_expr; splitnets; opt_clean -purge; rename -hide w:*.*; \
+             write_verilog -noattr {NETLIST}",
+            step.product
         );
-        let step = &self.recipe.synthesis;
         self.run(step, self.command(step)?.args(["-p", &script]))?;
-        Ok(File::new(NETLIST, self.read(NETLIST)?))
+        files.iter().map(|&name| Ok(File::new(name, self.read(name)?))).collect()
     }
 
     /// Gives the number of each kind of RAM.

@@ -27,6 +27,8 @@ const LINE_ENDS: [u8; 3] = [b'\n', b'\r', END_OF_INPUT];
 const QUIET_TICKS: u64 = 50_000;
 
 const VERILATOR_FLAGS: &[&str] = &[
+    "-DNO_ICE40_DEFAULT_ASSIGNMENTS",
+    "-Wno-MODDUP",
     // The single-port RAM's output after a write is to be noise.
     "--x-assign",
     "unique",
@@ -94,7 +96,7 @@ enum Turn {
     Host,
 }
 
-fn synthesize(design: &Design, board: &Board) -> Result<File, Error> {
+fn synthesize(design: &Design, board: &Board) -> Result<Vec<File>, Error> {
     let mut folder = tempfile::Builder::new().prefix("eceval-").tempdir()?;
     let netlist = Flow::begin(design, board, Goal::Netlist, folder.path(), Overwrite::Own)?.netlist();
     // This error points to a log in the folder.
@@ -111,8 +113,9 @@ impl Netlist {
         let verilator = Verilator::find(SIMULATOR)?;
         let netlist = synthesize(design, board)?;
         let probe = File::render("probe.v", &Probe { ports: board_ports(design, board) });
-        let files = [probe, cells::models(board.fpga.family), Ok(netlist), Ok(File::new("shim.cpp", SHIM))];
-        let files: Vec<_> = files.into_iter().collect::<Result<_, _>>().map_err(crate::verilator::Error::from)?;
+        let own = probe.and_then(|probe| Ok([cells::models(board.fpga.family)?, probe, File::new("shim.cpp", SHIM)]));
+        // Of two modules with one name Verilator keeps the first, so a model here hides a black box of Yosys's.
+        let files: Vec<_> = own.map_err(crate::verilator::Error::from)?.into_iter().chain(netlist).collect();
         let tracing: &[&str] = if waves.is_some() { &["--trace", "--trace-depth", "1"] } else { &[] };
         let instance = verilator.instance(&files, &[VERILATOR_FLAGS, tracing].concat(), waves)?;
 

@@ -51,7 +51,7 @@ impl Editor {
         let mut lines = rustyline::Editor::with_config(config.keyseq_timeout(Some(100)).build()).map_err(failed)?;
         lines.set_helper(Some(Syntax { is_javascript, wants_form: true, marks_partner: Cell::new(false) }));
         // There is nothing to complete, and a pasted tab may be all that parts two words.
-        lines.bind_sequence(KeyEvent(KeyCode::Tab, Modifiers::NONE), Cmd::SelfInsert(1, '\t'));
+        lines.bind_sequence(KeyEvent(KeyCode::Tab, Modifiers::NONE), Cmd::Insert(1, "\t".into()));
         lines.bind_sequence(KeyEvent(KeyCode::Enter, Modifiers::ALT), Cmd::Newline);
 
         let name = if is_javascript { "history.js" } else { "history.scm" };

@@ -2,13 +2,16 @@
 // length, and otherwise the line is high. After reset it stays high for a whole frame.
 
 (* anyconst *) reg [15:0] f_period, f_mask;
-reg        f_reset = 0;
+reg        f_reset;
 reg        f_sending, f_resting;
 reg [7:0]  f_byte;
 reg [3:0]  f_bit;
 reg [15:0] f_tick;
 
 wire [9:0] f_frame = {1'b1, f_byte, f_resting};
+
+// A run may also begin at rest, so that a fault in the first frame is near enough to be found.
+initial assume (!f_reset || !f_sending && ready_o && !line_low_q);
 
 always @(posedge clk_i) begin
   if (!f_sending) {f_sending, f_resting, f_byte, f_bit, f_tick} <= {valid_i, 1'b0, data_i, 4'd0, 16'd1};
