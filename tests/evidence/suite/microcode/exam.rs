@@ -16,6 +16,7 @@ const GREETING: &[u8] = b"\r\n\r\n;;; EC-Eval input:\r\n";
 const TYPING: &[(&[u8], &str)] = &[
     (b"12\x083\x7f4\r\n", "12\x08 \x083\x08 \x084\r\n\r\n;;; EC-Eval value:\r\n14\r\n\r\n;;; EC-Eval input:\r\n"),
     (b"\x085\r", "5\r\n\r\n;;; EC-Eval value:\r\n5\r\n\r\n;;; EC-Eval input:\r\n"),
+    (b"(list 1;one\r\x08\x082)\r", "value:\r\n(1 2)\r\n"),
     (b"(a\xffb)\n", "error:\r\nread error: input was lost on the serial line\r\n"),
     (b"\x806\n", "value:\r\n6\r\n"),
     (b"(display \"a\x16\x08b\")\n", "\r\na\x08b\r\n"),
