@@ -56,11 +56,9 @@ fn print_rows(options: &Options, mut stepper: Stepper) -> Outcome {
     while let Some(happening) = stepper.advance()? {
         let written = match happening {
             Happening::Began(text) => sheet.begin(&text),
-            Happening::Cycle => {
-                tracer.rows(&stepper).into_iter().try_for_each(|row| sheet.row(row)).and_then(|()| {
-                    if stepper.cycle.number % CYCLES_BETWEEN_FLUSHES == 0 { sheet.flush() } else { Ok(()) }
-                })
-            }
+            Happening::Cycle => tracer.rows(&stepper).into_iter().try_for_each(|row| sheet.row(row)).and_then(|()| {
+                if stepper.cycle.number.is_multiple_of(CYCLES_BETWEEN_FLUSHES) { sheet.flush() } else { Ok(()) }
+            }),
             Happening::Output(byte) => sheet.output(byte),
             Happening::Finished(record) => sheet.finish(&record).map(|()| all_well &= report_error(&record)),
         };
