@@ -3,7 +3,8 @@
 use std::path::Path;
 
 use eceval_controller_synth::Microprogram;
-use eceval_datapath::Design;
+use eceval_datapath::unit::Units;
+use eceval_datapath::{Design, Gates};
 use eceval_machines::{Config, Heap, Sizes, link};
 use eceval_rtl_out::board::{Board, board_names};
 use eceval_sim::Netlist;
@@ -12,8 +13,8 @@ use crate::text_file::Text;
 use crate::{Chip, Error};
 
 /// A built-in board, or else a board file.
-pub(crate) fn find(name: &Path) -> Result<Board, Error> {
-    let board = match name.to_str().and_then(Board::built_in) {
+pub(crate) fn find(name: &Path, units: &Units) -> Result<Board, Error> {
+    let board = match name.to_str().and_then(|name| Board::built_in(name, units)) {
         Some(board) => board,
         None if name.extension().is_none() && !name.is_file() => {
             return Err(Error::options(format!(
@@ -22,7 +23,7 @@ pub(crate) fn find(name: &Path) -> Result<Board, Error> {
                 board_names().join(", ")
             )));
         }
-        None => Text::read(name).map(|file| Board::parse(&file.name, &file.text))?,
+        None => Text::read(name).map(|file| Board::parse(&file.name, &file.text, units))?,
     };
     board.map_err(Error::new)
 }
@@ -39,9 +40,17 @@ pub(crate) fn fit(board: Board, microprogram: &Microprogram, config: &Config) ->
         cells = cells_left(&design)?;
         if design.memory.cells <= cells {
             let clock = board.clock.for_design(&design);
-            return Ok((Design { clock_hz: clock.hz(), ..design }, Board { clock, ..board }));
+            return Ok((
+                Design { clock_hz: clock.hz(), gates: gates_for(&design), ..design },
+                Board { clock, ..board },
+            ));
         }
     }
+}
+
+/// A machine whose buses have few sources is fast enough as it is, and smaller.
+fn gates_for(design: &Design) -> Gates {
+    if design.encoding.a.len() > 8 || design.encoding.b.len() > 32 { Gates::Shaped } else { Gates::Plain }
 }
 
 pub(crate) fn netlist(chip: &Chip, waves: Option<&Path>) -> Result<Netlist, Error> {

@@ -4,15 +4,16 @@ use std::ops::RangeInclusive;
 use std::path::PathBuf;
 use std::sync::Arc;
 
-use eceval_controller_synth::{Machine, Passes};
+use eceval_controller_synth::{Diagnostic, Machine, Passes};
 use eceval_datapath::Boot;
+use eceval_datapath::unit::{self, Mistake, Units};
 use eceval_machines::{Config, Heap, Sizes};
 use eceval_rtl_out::board::{Board, BoardLanguage};
 
 use crate::javascript::for_reader;
 use crate::machine_source::{MachineSource, Origin};
 use crate::text_file::Text;
-use crate::{Chip, Collector, Control, Error, Language, Pass};
+use crate::{Chip, Collector, Control, Error, Language, Pass, Unit};
 
 /// The compiler recurses on the text of operations; this is room for the deepest that it accepts.
 const COMPILER_STACK_BYTES: usize = 512 << 20;
@@ -29,6 +30,9 @@ const CLOCK_MHZ: RangeInclusive<f64> = 0.001..=2000.0;
 #[must_use]
 pub struct ChipBuilder {
     source: MachineSource,
+    units: Units,
+    /// The first in the description of a unit, for `build` to report.
+    mistake: Option<Mistake>,
     board: Option<PathBuf>,
     boot_program: Option<PathBuf>,
     language: Option<Language>,
@@ -77,6 +81,15 @@ impl ChipBuilder {
     /// Like [`ops`](Self::ops), with the text that a file would hold.
     pub fn ops_text(mut self, text: impl Into<String>) -> Self {
         self.source.operations.push(Origin::Text(text.into()));
+        self
+    }
+
+    /// Adds a unit of your own to the data paths. Its commands and ports become procedures and operations.
+    pub fn unit<S: Clone + Default + Send + Sync + 'static>(mut self, unit: Unit<S>) -> Self {
+        match unit::Unit::described(unit).and_then(|unit| self.units.with(unit)) {
+            Ok(units) => self.units = units,
+            Err(mistake) => self.mistake = self.mistake.or(Some(mistake)),
+        }
         self
     }
 
@@ -156,9 +169,12 @@ impl ChipBuilder {
 
     /// Checks the machine and compiles it.
     pub fn build(&self) -> Result<Chip, Error> {
+        if let Some(Mistake { place, message }) = &self.mistake {
+            return Err(Error::machine(Diagnostic::error(&(*place).into(), message)));
+        }
         let compile = || {
             let machine = self.load_machine()?;
-            let board = self.board.as_deref().map(crate::board::find).transpose()?;
+            let board = self.board.as_deref().map(|name| crate::board::find(name, &self.units)).transpose()?;
             let language = self.chosen_language(&machine, board.as_ref())?;
             let config = self.config(&machine, board.as_ref(), language)?;
             let microprogram = eceval_machines::compile(&machine, &config).map_err(Error::machine)?;
@@ -266,6 +282,7 @@ impl ChipBuilder {
             stats: self.stats,
             gc_stress: self.gc_stress,
             passes: self.passes,
+            units: self.units.clone(),
         })
     }
 }

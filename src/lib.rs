@@ -45,6 +45,8 @@ mod word;
 
 pub use builder::ChipBuilder;
 pub use chip::Chip;
+pub use eceval_datapath::rust_hdl;
+pub use eceval_datapath::unit::Description as Unit;
 pub use error::{Error, ErrorKind};
 pub use options::{Collector, Control, Engine, Language, Pass};
 pub use record::{Counters, Record};

@@ -3,6 +3,8 @@
 use std::path::Path;
 
 use eceval_datapath::Step;
+use eceval_datapath::unit::Direction;
+use eceval_datapath::units::{pins_in, pins_out};
 use eceval_sim::{Host, Lockstep, Model, Verilated, waves};
 
 use crate::session::{Progress, Session};
@@ -81,22 +83,46 @@ impl Simulation {
 
     /// What `(led! n)` last set.
     pub fn leds(&self) -> u8 {
-        self.session.host.pins().leds
+        self.pin(pins_out::LEDS).unwrap_or(0) as u8
     }
 
     /// What `(gpio-out! n)` last set.
     pub fn gpio_out(&self) -> u8 {
-        self.session.host.pins().gpio
+        self.pin(pins_out::GPIO).unwrap_or(0) as u8
     }
 
     /// Sets the levels that `(gpio-in)` sees.
     pub fn set_gpio_in(&mut self, levels: u8) {
-        self.session.host.inputs.gpio = levels;
+        self.drive(pins_in::GPIO, levels.into());
     }
 
     /// Presses or releases what `(button)` sees.
     pub fn set_button(&mut self, pressed: bool) {
-        self.session.host.inputs.button = pressed;
+        self.drive(pins_in::BUTTON, pressed.into());
+    }
+
+    /// The level of one of the output pins of the chip's units, or `None` if it has none of that name.
+    pub fn pin(&self, name: &str) -> Option<u32> {
+        let host = &self.session.host;
+        Some(host.design().pin(name, Direction::Out)?.get(host.pins().levels))
+    }
+
+    /// Holds one of the input pins of the chip's units at a level from now on. They are all zero at first.
+    pub fn set_pin(&mut self, name: &str, level: u32) -> Result<(), Error> {
+        let missing = || Error::options(format!("the chip has no input pin `{name}`"));
+        let bits = self.session.host.design().pin(name, Direction::In).ok_or_else(missing)?.bits;
+        if u64::from(level) >> bits != 0 {
+            return Err(Error::options(format!("{level} does not fit the {bits}-bit pin `{name}`")));
+        }
+        self.drive(name, level);
+        Ok(())
+    }
+
+    /// A chip that cannot read the pin does not have it.
+    fn drive(&mut self, name: &str, level: u32) {
+        if let Some(field) = self.session.host.design().pin(name, Direction::In) {
+            field.set(&mut self.session.host.inputs.levels, level);
+        }
     }
 
     /// Clock cycles since power-up.

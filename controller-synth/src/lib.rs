@@ -38,5 +38,5 @@ pub fn synthesize(machine: &Machine, library: &Library, options: &Options) -> Re
     let mut program = lower::program(machine, &library, options)?;
     let allocation = passes::finish(&mut program, options.passes)?;
     let schedule = schedule::schedule(&program, options.passes);
-    Ok(Microprogram::new(machine, program, allocation, schedule))
+    Ok(Microprogram::new(machine, program, allocation, schedule, library.units.clone()))
 }

@@ -1,10 +1,12 @@
 //! A whole chip as a plain value: data paths, microprogram and start-up image.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
+use crate::unit::{Direction, PinField, PlacedPin, Unit, UnitId, Units};
+use crate::units::streams;
 use crate::{
-    Access, Action, Address, Cell, Command, Encoding, Function, Latch, Microword, Port, Source, Tag, TagPattern,
-    TagSet, Word, bits_for,
+    Access, Action, Address, Cell, Encoding, Function, Line, Microword, Port, Source, Tag, TagPattern, TagSet, Word,
+    bits_for,
 };
 
 /// What the Verilog writer and the model both implement.
@@ -13,7 +15,10 @@ pub struct Design {
     pub name: String,
     pub kind: Kind,
     pub control: Control,
+    pub gates: Gates,
     pub clock_hz: u32,
+    /// The units that the microprogram could have used. [`Design::units`] gives those that the chip has.
+    pub catalogue: Units,
     pub registers: Vec<Register>,
     pub words: Vec<Microword>,
     /// One for each word. They describe the hardware and are no part of it.
@@ -49,6 +54,15 @@ pub enum Control {
     Logic,
 }
 
+/// How the Verilog spells the slowest paths. Both forms do the same.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Gates {
+    /// As a person would, leaving the gates to synthesis.
+    Plain,
+    /// Gate by gate, for an FPGA's four-input tables.
+    Shaped,
+}
+
 #[derive(Clone, Debug, PartialEq)]
 pub struct Register {
     pub name: String,
@@ -65,7 +79,7 @@ pub enum Role {
     Temporary,
 }
 
-/// An event that takes the place of the next word, most urgent first. None is taken while [`Latch::Shield`] is set.
+/// An event that takes the place of the next word, most urgent first. None is taken while the shield is up.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub enum Trap {
     StackOverflow,
@@ -174,12 +188,25 @@ impl Design {
         self.uses_function(Function::Input(port))
     }
 
-    pub fn uses_command(&self, command: Command) -> bool {
-        self.actions().any(|action| action.command == Some(command))
+    /// The control lines that some word raises.
+    pub fn lines(&self) -> BTreeSet<Line> {
+        let of_sequencing = self.encoding.sequencings.iter().flat_map(|sequencing| sequencing.lines());
+        self.actions().flat_map(Action::lines).chain(of_sequencing).map(|(line, _)| line).collect()
     }
 
-    pub fn uses_latch(&self, latch: Latch) -> bool {
-        self.uses_command(Command::Set(latch))
+    pub fn units(&self) -> impl Iterator<Item = (UnitId, &Unit)> {
+        let raised = self.lines();
+        self.catalogue.iter().filter(move |&(id, _)| self.catalogue.is_needed(id, &raised))
+    }
+
+    /// The pins of its units, in the order of the Verilog's ports.
+    pub fn pins(&self) -> impl Iterator<Item = PlacedPin<'_>> {
+        let present: Vec<_> = self.units().map(|(id, _)| id).collect();
+        self.catalogue.pins().filter(move |pin| present.contains(&pin.unit))
+    }
+
+    pub fn pin(&self, name: &str, direction: Direction) -> Option<PinField> {
+        self.pins().find(|placed| placed.pin.name == name && placed.direction() == direction).map(|placed| placed.field)
     }
 
     pub fn uses_access(&self, wanted: impl Fn(Access) -> bool) -> bool {
@@ -188,7 +215,7 @@ impl Design {
 
     /// Whether the chip has byte streams, and so serial pins.
     pub fn has_streams(&self) -> bool {
-        self.uses_port(Port::Receive) || self.uses_command(Command::Send)
+        self.actions().any(|action| streams::receives(action) || streams::sends(action))
     }
 
     /// The machine's own registers, which come first.

@@ -39,8 +39,8 @@ impl From<Next> for Sequencing {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Field {
     A,
-    /// Whether bus B carries something other than a constant. `B` says so too, but a gate later.
-    VariableB,
+    /// Whether bus B carries a constant. `B` says so too, but a gate later.
+    ConstantB,
     B,
     Copy,
     Result,
@@ -53,7 +53,7 @@ pub enum Field {
 impl Field {
     pub const ALL: [Field; 9] = [
         Field::A,
-        Field::VariableB,
+        Field::ConstantB,
         Field::B,
         Field::Copy,
         Field::Result,
@@ -82,7 +82,7 @@ impl Encoding {
     pub fn field_bits(&self, field: Field) -> u32 {
         match field {
             Field::A => bits_for(self.a.len()),
-            Field::VariableB => u32::from(self.b.len() > 32),
+            Field::ConstantB => u32::from(self.b.len() > 32),
             Field::B => bits_for(self.b.len()),
             Field::Copy => bits_for(self.copies.len()),
             Field::Result => bits_for(self.results.len()),
@@ -104,7 +104,7 @@ impl Encoding {
         }
         match field {
             Field::A => index(&self.a, word.a?),
-            Field::VariableB => Some(u32::from(!matches!(word.b?, Source::Constant(_)))),
+            Field::ConstantB => Some(u32::from(matches!(word.b?, Source::Constant(_)))),
             Field::B => index(&self.b, word.b?),
             Field::Copy => index(&self.copies, word.copy),
             Field::Result => index(&self.results, word.result),

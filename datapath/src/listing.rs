@@ -79,7 +79,7 @@ impl Design {
         parts.extend(word.action.command.map(|command| {
             let operands = [(command.reads_a(), &a), (command.reads_b(), &b)];
             let operands = operands.iter().filter(|(read, _)| *read).map(|(_, text)| format!(" {text}"));
-            command.name() + &operands.collect::<Vec<_>>().join(",")
+            command.name().to_owned() + &operands.collect::<Vec<_>>().join(",")
         }));
         if word.next != Next::Jump(address + 1) || parts.is_empty() {
             parts.push(self.next_text(word.next, word.action.function, &a, &b));
@@ -90,15 +90,9 @@ impl Design {
     fn function_text(&self, function: Function, a: &str, b: &str) -> String {
         match function {
             Function::PassB => b.to_owned(),
-            Function::Add => format!("{a} + {b}"),
-            Function::Subtract => format!("{a} - {b}"),
-            Function::And => format!("{a} & {b}"),
-            Function::Xor => format!("{a} ^ {b}"),
-            Function::Retag => format!("{a} tagged like {b}"),
-            Function::ShiftLeft => format!("{a} << {b}"),
-            Function::ShiftRight => format!("{a} >> {b}"),
             Function::NewCell(tag) => format!("{}:free", self.tag_name(tag)),
             Function::Input(port) => format!("port {}", port.name()),
+            _ => function.operation().iter().map(|operation| format!("{a} {} {b}", operation.sign)).collect(),
         }
     }
 

@@ -3,7 +3,7 @@
 //! Two buses carry operands. Each cycle can load one register from bus A and one from the result bus, make one
 //! memory access, give one command, and choose the next word. All reads see the state before the clock edge.
 
-use crate::{Command, Port, Tag, TagPattern, Word};
+use crate::{Command, Function, TagPattern, Word};
 
 /// The place of a word in the microprogram.
 pub type Address = u32;
@@ -26,50 +26,6 @@ pub enum Source {
 pub enum Bus {
     A,
     B,
-}
-
-/// What drives the result bus.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, PartialOrd, Ord)]
-pub enum Function {
-    #[default]
-    PassB,
-    /// Wraps at 28 bits and gives a fixnum, like `Subtract` and the shifts.
-    Add,
-    Subtract,
-    /// Of all 32 bits, like `Xor`.
-    And,
-    Xor,
-    /// The datum of A under the mark and tag of B.
-    Retag,
-    /// By the low five bits of B.
-    ShiftLeft,
-    /// Fills with zeros.
-    ShiftRight,
-    /// A pointer to the cell that this word allocates.
-    NewCell(Tag),
-    Input(Port),
-}
-
-impl Function {
-    pub fn commutes(self) -> bool {
-        matches!(self, Self::Add | Self::And | Self::Xor)
-    }
-
-    /// The result, for the functions that depend on the buses alone.
-    pub fn apply(self, a: Word, b: Word) -> Option<Word> {
-        let fixnum = |bits: u32| bits & Word::FIXNUM_MASK;
-        Some(Word(match self {
-            Function::PassB => b.0,
-            Function::Add => fixnum(a.0.wrapping_add(b.0)),
-            Function::Subtract => fixnum(a.0.wrapping_sub(b.0)),
-            Function::And => a.0 & b.0,
-            Function::Xor => a.0 ^ b.0,
-            Function::Retag => a.datum() | b.0 & !Word::DATUM_MASK,
-            Function::ShiftLeft => fixnum(a.0 << (b.0 & 31)),
-            Function::ShiftRight => fixnum(a.0) >> (b.0 & 31),
-            Function::NewCell(_) | Function::Input(_) => return None,
-        }))
-    }
 }
 
 /// The use of the one memory port that heap and stack share. A car is written from bus A, a cdr from bus B.
@@ -98,12 +54,18 @@ impl Access {
 }
 
 /// The part of a microword that says what the units do.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct Action {
     /// Also tells the adder what to do for a condition.
     pub function: Function,
     pub access: Option<Access>,
     pub command: Option<Command>,
+}
+
+impl Default for Action {
+    fn default() -> Self {
+        Self { function: Function::PassB, access: None, command: None }
+    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]

@@ -1,15 +1,13 @@
-;;; The pins that a board file names, and the SPI flash that may hold the image.
+;;; The procedures of the units, such as `led!` and `button`, and the SPI flash that may hold the image.
 
-(define-inline (pin-levels n)
+;; `mask` has a one for each bit that the unit takes.
+(define-inline (unit-operand n mask)
   (cond ((not (fixnum? n)) (wrong-type n))
-        ((%eq? (%and n 255) n) n)
+        ((%eq? (%and n mask) n) n)
         (else (out-of-range n))))
 
-(define (led! n) (%do 'set-leds (pin-levels n)))
-(define (gpio-out! n) (%do 'set-gpio (pin-levels n)))
-(define (gpio-in) (%in 'gpio))
-(define (button) (%eq? (%in 'button) 1))
-(primitives led! gpio-out! gpio-in button)
+(define-unit-procedures)
+(for-unit-procedures primitives)
 
 ;; The flash's pins: 4 is select, 2 the clock and 1 data. Bits leave the top of `bits` as others enter the bottom.
 (define (flash-exchange bits count)

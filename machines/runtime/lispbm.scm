@@ -85,7 +85,8 @@
 (define-chain lispbm-equal equal?)
 
 (define-fundamentals + - * (/ lispbm-divide) (mod remainder) (= lispbm-equal) (num-eq =) < > (not null?)
-                     cons (car lispbm-car) (cdr lispbm-cdr) list append print gc-flip led! button gpio-out! gpio-in)
+                     cons (car lispbm-car) (cdr lispbm-cdr) list append print gc-flip)
+(for-unit-procedures define-fundamentals)
 
 (export constant? progn? and? or? no-arguments? defined-name defined-value if-branches then-branch else-branch
         let-bindings let-body first-bound-value lookup set-global! with-ghost-bindings bind-first! make-closure

@@ -13,7 +13,9 @@ use eceval_controller_synth::machine::Patch;
 use eceval_controller_synth::{
     Diagnostics, Library, Machine, Microprogram, Options, Passes, Uses, patch_warnings, synthesize,
 };
-use eceval_datapath::{Boot, Command, Control, Design, Function, Port};
+use eceval_datapath::unit::Units;
+use eceval_datapath::units::streams::{receives, sends};
+use eceval_datapath::{Boot, Control, Design};
 
 /// The level of the language that programs and operations are written in.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -43,6 +45,7 @@ pub struct Config {
     pub stats: bool,
     pub gc_stress: bool,
     pub passes: Passes,
+    pub units: Units,
 }
 
 impl Config {
@@ -59,6 +62,7 @@ impl Config {
             stats: false,
             gc_stress: false,
             passes: Passes::default(),
+            units: Units::default(),
         }
     }
 }
@@ -90,8 +94,7 @@ pub fn build(machine: &Machine, config: &Config) -> Result<Design, Error> {
 
 /// The run-time library that `design` was compiled with.
 pub fn library(machine: &Machine, config: &Config, design: &Design) -> Result<Library, Diagnostics> {
-    let console =
-        runtime::Console { reads: design.uses_port(Port::Receive), prints: design.uses_command(Command::Send) };
+    let console = runtime::Console { reads: design.actions().any(receives), prints: design.actions().any(sends) };
     Ok(runtime::library(machine, config, console)?)
 }
 
@@ -119,9 +122,8 @@ pub fn compile(machine: &Machine, config: &Config) -> Result<Microprogram, Diagn
     loop {
         let microprogram = synthesize(machine, &runtime::library(machine, config, console)?, &options)
             .map_err(|errors| pointing_to_full(errors, machine, config, console))?;
-        let reads =
-            console.reads || microprogram.any_action(|action| action.function == Function::Input(Port::Receive));
-        let prints = console.prints || microprogram.any_action(|action| action.command == Some(Command::Send));
+        let reads = console.reads || microprogram.any_action(receives);
+        let prints = console.prints || microprogram.any_action(sends);
         if console == (runtime::Console { reads, prints }) {
             return Ok(microprogram);
         }

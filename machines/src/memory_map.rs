@@ -3,7 +3,8 @@
 use std::collections::BTreeMap;
 
 use eceval_controller_synth::{Microprogram, Placement};
-use eceval_datapath::{Access, Boot, Control, Function, Memory, Port, Word};
+use eceval_datapath::units::streams;
+use eceval_datapath::{Access, Boot, Control, Memory, Word};
 
 use crate::{Collector, Config, Language};
 
@@ -72,7 +73,7 @@ pub(crate) fn place(program: &Microprogram, config: &Config, control: Control) -
     let allocates = program.uses_access(|access| access == Access::Allocate);
     let has_image = program.uses_access(|access| !access.uses_stack());
     let has_stack = program.uses_access(Access::uses_stack);
-    let reads = program.any_action(|action| action.function == Function::Input(Port::Receive));
+    let reads = program.any_action(streams::receives);
     let restore_cells = if config.boot == Boot::Preload { image.roots_end } else { 0 };
 
     let stack_words = if has_stack { sizes.stack_words } else { 0 };

@@ -9,4 +9,4 @@ pub mod tools;
 mod verilog;
 
 pub use files::{Error, File};
-pub use verilog::{Names, Wire, core_ports, rtl, test_bench};
+pub use verilog::{Carries, ChipPort, Input, Names, Wire, core_ports, pins_of, rtl, test_bench};

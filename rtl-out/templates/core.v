@@ -21,9 +21,23 @@ module eceval_core {% if v.has_clock() %}#(
   {{ port.declaration() }}{% if !loop.last %},{% endif %}
 {%- endfor %}
 );
-{% if v.has("take_link") %}
-  localparam [6:0] TAG_LABEL = 7'h{{ "{:02x}"|format(eceval_datapath::Tag::LABEL.0) }};
-{% endif %}
+{% if v.has(Line::In(Port::Link)) %}
+  localparam [6:0]  TAG_LABEL    = 7'h{{ "{:02x}"|format(eceval_datapath::Tag::LABEL.0) }};
+{%- endif %}
+{%- if v.is_read(CoreWire::StackWords) %}
+  localparam [23:0] STACK_WORDS  = 24'd{{ v.design.memory.stack_words }};
+  localparam [23:0] STACK_MASK   = 24'h{{ "{:x}"|format(v.design.stack_mask()) }};
+{%- endif %}
+{%- if v.is_read(CoreWire::AddressMask) %}
+  localparam [23:0] ADDRESS_MASK = 24'h{{ "{:x}"|format(v.design.address_mask()) }};
+{%- endif %}
+  localparam [0:0]  HAS_PHASES   = 1'b{{ u8::from(v.has_phases()) }};
+{%- if v.has_clock() %}
+  localparam integer LastTick    = CLOCK_HZ < 1000 ? 0 : CLOCK_HZ / 1000 - 1;
+  localparam [23:0] LAST_TICK    = LastTick[23:0];
+  localparam [23:0] TICK_MASK    = ~(24'hffffff << $clog2(LastTick + 2));
+{%- endif %}
+
   wire clear = rst_i{% if v.halts() %} || start_i{% endif %};
 
   // ---- Control
@@ -49,10 +63,11 @@ module eceval_core {% if v.has_clock() %}#(
 
   // ---- Registers and buses
 
-  wire [31:0] bus_a, bus_b, result;
+  wire [31:0] bus_a, bus_b;
   wire [27:0] addend;
+  {% if v.is_shaped() %}wire{% else %}reg {% endif %} [31:0] result;
   wire [{{ v.word_bits - 1 }}:0] mem_car, mem_cdr;
-  wire        waiting;
+  wire        waiting;  // the word must repeat, since a unit is not ready
 
   eceval_registers u_registers (
     .clk_i(clk_i),
@@ -68,8 +83,8 @@ module eceval_core {% if v.has_clock() %}#(
     .{{ field.name }}_i({{ field.name }}),
 {%- endfor %}
     .waiting_i(waiting),
-    .scrub_i({{ v.signal("scrub") }}),
-    .subtract_i({{ v.signal("subtract") }}),
+    .scrub_i({{ v.line(Line::Scrub) }}),
+    .subtract_i({{ v.line(Line::Subtract) }}),
     .mem_car_i(mem_car),
     .mem_cdr_i(mem_cdr),
     .result_i(result),
@@ -78,140 +93,64 @@ module eceval_core {% if v.has_clock() %}#(
     .addend_o(addend)
   );
 
-  // ---- Arithmetic and tests
+  // ---- What the units give, and what they take besides the buses and the control lines
+{% let unit_wires = v.unit_wires() %}
+{%- for (wire, is_driven) in unit_wires.iter() %}
+  wire {{ wire.range() }}{{ wire.name }}{% if !*is_driven %} = {{ wire.bits }}'d0{% endif %};
+{%- endfor %}
 
-  wire [27:0] sum;
-  wire [31:0] logical;
-  wire        numbers_hold, carry_reverses, equal, tag_matches;
-
-  {{ v.apart() }}eceval_alu u_alu (
-    .a_i          (bus_a),
-    .b_i          (bus_b),
-    .addend_i     (addend),
-    .subtract_i   ({{ v.signal("subtract") }}),
-    .datum_logic_i({{ v.signal("datum_logic") }}),
-    .tag_logic_i  ({{ v.signal("tag_logic") }}),
-    .if_less_i    ({{ v.signal("if_less") }}),
-    .if_fixnums_i ({{ v.signal("if_fixnums") }}),
-    .if_fits_i    ({{ v.signal("if_fits") }}),
-    .sum_o        (sum),
-    .holds_o      (numbers_hold),
-    .reverses_o   (carry_reverses),
-    .equal_o      (equal),
-    .logic_o      (logical)
-  );
-{% if v.tests_tags() %}
-  {{ v.apart() }}eceval_tag_test u_tag_test (
-    .tag_i  (bus_a[31:24]),
-    .want_i ({{ v.signal("tag_want") }}),
-    .care_i ({{ v.signal("tag_care") }}),
-    .match_o(tag_matches)
-  );
-{%- else %}
-  assign tag_matches = 1'b0;
-{%- endif %}
-{%- if v.has("take_shifted") %}
-
-  wire [27:0] shifted = {{ v.signal("shift_left") }} ? bus_a[27:0] << bus_b[4:0] : bus_a[27:0] >> bus_b[4:0];
-{%- endif %}
-{%- if v.has("multiply") %}
-
-  wire [27:0] product_high, product_low;
-  wire        multiplying;
-
-  eceval_multiplier u_multiplier (
-    .clk_i  (clk_i),
-    .rst_i  (clear),
-    .start_i(multiply),
-    .a_i    (bus_a[27:0]),
-    .b_i    (bus_b[27:0]),
-    .busy_o (multiplying),
-    .high_o (product_high),
-    .low_o  (product_low)
-  );
-
-  wire unused_multiplier = &{multiplying, product_high, product_low};
-{%- endif %}
-{%- if v.has("divide") %}
-
-  wire [27:0] quotient, remainder;
-  wire        dividing;
-
-  eceval_divider u_divider (
-    .clk_i      (clk_i),
-    .rst_i      (clear),
-    .start_i    (divide),
-    .signed_i   ({{ v.signal("divide_signed") }}),
-    .resume_i   ({{ v.signal("divide_on") }}),
-    .load_i     ({{ v.signal("set_remainder") }}),
-    .a_i        (bus_a[27:0]),
-    .b_i        (bus_b[27:0]),
-    .busy_o     (dividing),
-    .quotient_o (quotient),
-    .remainder_o(remainder)
-  );
-
-  wire unused_divider = &{dividing, quotient, remainder};
+  wire [1:0]  stopped;
+  wire        leaving{% if !v.interruptible() %} = 1'b0{% endif %};
+  wire [7:0]  tag_of_a = bus_a[31:24];
+  wire        running  = stopped == 2'd0 && !starved;
+  wire [31:0] begun    = {% if v.field_bits(Field::Instructions) > 0 %}waiting ? 32'd0 : {{ v.widened("instructions", v.field_bits(Field::Instructions), 32) }}{% else %}32'd0{% endif %};
+{%- if v.design.has_streams() %}
+  wire [7:0]  rx_data  = rx_data_i;
+  wire        rx_valid = rx_valid_i;
+  wire        tx_ready = tx_ready_i;
+{%- else if v.is_read(CoreWire::RxData) %}
+  wire [7:0]  rx_data  = 8'd0;
+  wire        rx_valid = 1'b0;
+  wire        tx_ready = 1'b0;
 {%- endif %}
 
-  // ---- Stack and list memory
-
-  wire [23:0] stack_pointer, stack_address, free;
-  wire        overflow, underflow, exhausted;
-{% if v.has_stack() %}
-  eceval_stack u_stack (
-    .clk_i             (clk_i),
-    .rst_i             (clear),
-    .push_i            ({{ v.signal("push") }}),
-    .pop_i             ({{ v.signal("pop") }}),
-    .counted_i         ({{ v.signal("counted") }}),
-    .load_i            ({{ v.signal("set_stack_pointer") }}),
-    .value_i           (bus_b[23:0]),
-    .clear_statistics_i({{ v.signal("clear_statistics") }}),
-    .size_i            (24'd{{ v.design.memory.stack_words }}),
-    .mask_i            (24'h{{ "{:x}"|format(v.design.stack_mask()) }}),
-    .pointer_o         (stack_pointer),
-    .address_o         (stack_address),
-    .overflow_o        (overflow),
-    .underflow_o       (underflow),
-    .pushes_o          (pushes_o),
-    .max_depth_o       (max_depth_o)
+  // ---- The units
+{%- let instances = v.instances() %}
+{%- for unit in instances.iter() %}
+{% for wire in unit.wires %}
+  wire {{ wire.range() }}{{ wire.name }};
+{%- if loop.last %}
+{% endif %}
+{%- endfor %}
+  {{ unit.attribute }}{{ unit.module }} {{ unit.name }} (
+{%- for (terminal, net) in unit.connections %}
+    .{{ terminal }}({{ net }}){% if !loop.last %},{% endif %}
+{%- endfor %}
   );
-{%- else %}
-  assign {stack_pointer, stack_address, overflow, underflow, pushes_o, max_depth_o} = 0;
-{%- endif %}
-{% if v.has_allocator() %}
-  wire [23:0] unused_limit;
+{%- for (port, wire) in unit.pins %}
+{%- if loop.first %}
+{% endif %}
+  assign {{ port }} = {{ wire }};
+{%- endfor %}
+{%- endfor %}
 
-  eceval_allocator u_allocator (
-    .clk_i       (clk_i),
-    .rst_i       (clear),
-    .allocate_i  ({{ v.signal("allocate") }}),
-    .load_free_i ({{ v.signal("set_free") }}),
-    .load_limit_i({{ v.signal("set_limit") }}),
-    .value_i     (bus_b[23:0]),
-    .mask_i      (24'h{{ "{:x}"|format(v.design.address_mask()) }}),
-    .free_o      (free),
-    .limit_o     (unused_limit),
-    .exhausted_o (exhausted)
-  );
-{%- else %}
-  assign {free, exhausted} = 0;
-{%- endif %}
+  assign waiting = {{ v.waiting() }};
+
+  // ---- The stack and list memory
 {% if v.has_memory() %}
-  wire [23:0] address = {{ v.signal("at_a") }} ? bus_a[23:0]
-                      : {{ v.signal("at_b") }} ? bus_b[23:0]
-                      : {{ v.signal("allocate") }} ? free : stack_address;
+  wire [23:0] address = {{ v.line(Line::AtA) }} ? bus_a[23:0]
+                      : {{ v.line(Line::AtB) }} ? bus_b[23:0]
+                      : {{ v.line(Line::Allocate) }} ? free : stack_address;
 
   // The first microword after power-up is noise, and must not write.
   eceval_memory u_memory (
     .clk_i      (clk_i),
     .address_i  (address[{{ v.address_bits - 1 }}:0]),
-    .read_i     ({{ v.signal("read") }}),
-    .write_car_i({{ v.signal("write_car") }} && !clear),
-    .write_cdr_i({{ v.signal("write_cdr") }} && !clear),
+    .read_i     ({{ v.line(Line::Read) }}),
+    .write_car_i({{ v.line(Line::WriteCar) }} && !clear),
+    .write_cdr_i({{ v.line(Line::WriteCdr) }} && !clear),
     .car_i      (bus_a[{{ v.word_bits - 1 }}:0]),
-    .cdr_i      ({{ v.signal("zero_cdr") }} ? {{ v.word_bits }}'d0 : bus_b[{{ v.word_bits - 1 }}:0]),
+    .cdr_i      ({{ v.line(Line::ZeroCdr) }} ? {{ v.word_bits }}'d0 : bus_b[{{ v.word_bits - 1 }}:0]),
     .car_o      (mem_car),
     .cdr_o      (mem_cdr)
   );
@@ -220,76 +159,16 @@ module eceval_core {% if v.has_clock() %}#(
 {%- else %}
   assign {mem_car, mem_cdr} = 0;
 {%- endif %}
-{%- if v.has("take_image") %}
+{%- if v.has_image() %}
 
   wire [{{ v.word_bits - 1 }}:0] image_word;
 
   eceval_image u_image (
     .clk_i  (clk_i),
-    .read_i (fetch_image),
+    .read_i ({{ v.line(Line::Do(Command::FetchImage)) }}),
     .index_i(bus_b[{{ v.image_index_bits() - 1 }}:0]),
     .word_o (image_word)
   );
-{%- endif %}
-
-  // ---- Streams, status and counters
-
-  wire waiting_for_stream = {{ v.waits(true) }};
-  assign waiting = waiting_for_stream
-                || {{ v.waits(false) }};
-{%- if v.interruptible() %}
-
-  // A byte that was taken in the cycle in which an interrupt ends the form would be lost.
-  wire leaving;
-{%- endif %}
-{%- if v.design.has_streams() %}
-
-  assign rx_ready_o = {{ v.signal("take_receive") }} && !clear{% if v.interruptible() %} && !leaving{% endif %};
-  assign tx_valid_o = {{ v.signal("send") }} && !clear;
-  assign tx_data_o  = bus_b[7:0];
-
-  wire unused_streams = &{rx_data_i, rx_valid_i, tx_ready_i};
-{%- endif %}
-
-  wire [1:0] stopped;
-  wire       shielded;
-{%- if v.has_clock() %}
-  wire [26:0] milliseconds;
-{%- endif %}
-
-  eceval_status {% if v.has_clock() %}#(.CLOCK_HZ(CLOCK_HZ)) {% endif %}u_status (
-    .clk_i(clk_i),
-    .rst_i(clear),
-    .value_i(bus_b[7:0]),
-{%- for latch in v.latches() %}
-    .set_{{ latch.name }}_i(set_{{ latch.name }}),
-{%- if v.drives_pins(latch) %}
-    .{{ latch.name }}_o({{ latch.name }}_o),
-{%- endif %}
-{%- endfor %}
-{%- if v.design.has_streams() %}
-    .decoration_o(decoration_o),
-{%- endif %}
-{%- if v.has_clock() %}
-    .milliseconds_o(milliseconds),
-{%- endif %}
-{%- if v.halts() %}
-    .instructions_i(waiting ? 32'd0 : {% if v.field_bits("instructions") > 0 %}{{ v.widened("instructions", v.field_bits("instructions"), 32) }}{% else %}32'd0{% endif %}),
-    .instructions_o(instructions_o),
-{%- endif %}
-    .running_i(stopped == 2'd0 && !waiting_for_stream),
-    .allocate_i({{ v.signal("allocate") }}),
-    .phase_o(phase_o),
-    .shielded_o(shielded),
-    .collecting_o(collecting_o),
-    .cycles_o(cycles_o),
-    .conses_o(conses_o),
-    .collections_o(collections_o)
-  );
-{%- if v.halts() %}
-
-  assign done_o  = stopped[1];
-  assign error_o = stopped == 2'd3;
 {%- endif %}
 
   // ---- The next microword
@@ -305,11 +184,11 @@ module eceval_core {% if v.has_clock() %}#(
 {%- if v.interruptible() %}
     .interrupt_i(interrupt_i),
     .timeout_i(timeout_i),
-    .booting_i(phase_o == 3'd0),
-    .offering_i({% if v.has("send") %}send && !tx_ready_i{% else %}1'b0{% endif %}),
+    .booting_i(phase == 3'd0),
+    .offering_i(offering),
     .leaving_o(leaving),
 {%- endif %}
-{%- for wire in v.sequencer_signals() %}
+{%- for wire in v.sequencer_lines() %}
     .{{ wire.name }}_i({{ wire.name }}),
 {%- endfor %}
     .target_i(target),
@@ -330,41 +209,39 @@ module eceval_core {% if v.has_clock() %}#(
   );
 
   // ---- The result bus
-
-  wire [31:0] tapped = 32'd0
-{%- if v.has("take_shifted") %}
-                     | {32{take_shifted}} & {4'd0, shifted}
+{% if v.is_shaped() %}
+{%- include "shaped/result.v" %}
+{%- else %}
+  always @(*) begin
+    (* parallel_case *)
+    case (1'b1)
+{%- if v.has(Line::TakeSum) %}
+      take_sum: result = {4'd0, sum};
 {%- endif %}
-{%- if v.has("allocate") %}
-                     | {32{allocate}} & {1'b0, new_tag, free}
+{%- if v.has(Line::TakeLogic) %}
+      take_logic: result = logical;
 {%- endif %}
 {%- for tap in v.taps() %}
-                     | {32{ {{- tap.select -}} }} & {{ tap.value }}
-{%- endfor %};
+      {{ tap.select }}: result = {{ tap.value }};
+{%- endfor %}
+      default: result = 32'd0;
+    endcase
+  end
+{%- endif %}
 
-  // The later a value arrives, the fewer gates it passes: the logic unit's two, the sum one.
-  wire [{{ v.word_bits - 1 }}:0] unit_result, other_result, any_result;
-
-  eceval_cut #({{ v.word_bits }}) u_unit_result (unit_result, tapped[{{ v.word_bits - 1 }}:0]);
-  eceval_cut #({{ v.word_bits }}) u_other_result (other_result, {{ v.signal("take_logic") }} ? logical[{{ v.word_bits - 1 }}:0] : unit_result);
-  eceval_cut #({{ v.word_bits }}) u_any_result (any_result, {{ v.signal("take_sum") }} ? {{ v.widened("sum", 28, *v.word_bits) }} : other_result);
-
-  assign result = {{ v.widened("any_result", *v.word_bits, 32) }};
+  // ---- What the outside sees
+{% for (port, wire) in v.shown_wires() %}
+  assign {{ port }} = {{ wire }};
+{%- endfor %}
+{%- if v.halts() %}
+  assign done_o = stopped[1];
+  assign error_o = stopped == 2'd3;
+{%- endif %}
 
   // What this machine may have no use for.
-  wire unused = &{stack_pointer, stack_address, free, link, tapped[31], logical[31]{% if v.interruptible() %}, leaving{% endif %}};
+  wire unused = &{link, leaving, tag_of_a
+    {%- for (wire, _) in unit_wires.iter() %}, {{ wire.name }}{% endfor %}
+    {%- for unit in instances.iter() %}{% for wire in unit.wires %}, {{ wire.name }}{% endfor %}{% endfor %}
+    {%- for wire in v.port_lines() %}, {{ wire }}{% endfor %}};
 
 endmodule
-
-// Just wires{% if v.is_shaped() %}, but synthesis cannot move logic across them. It does not know which signals are late, and would
-// otherwise save a few gates by putting those at the far end of a chain{% else %}. In a larger machine they also keep synthesis from moving logic across them{% endif %}.
-/* verilator lint_off DECLFILENAME */
-{{ v.apart() }}module eceval_cut #(parameter BITS = 1) (
-  output wire [BITS-1:0] after_o,
-  input  wire [BITS-1:0] before_i
-);
-
-  assign after_o = before_i;
-
-endmodule
-/* verilator lint_on DECLFILENAME */

@@ -10,23 +10,21 @@ module eceval_decoder (
 );
 
   always @(*) begin
-{%- for field in v.microcode.fields %}
-{%- if field.name != "action" && field.name != "sequencing" %}
+{%- for field in v.plain_fields() %}
     {{ field.name }}_o = word_i[{{ field.low + field.bits - 1 }}:{{ field.low }}];
-{%- endif %}
 {%- endfor %}
   end
 {%- for decoder in v.decoders() %}
-{%- let bits = v.field_bits(decoder.field).max(1) %}
+{%- let bits = v.field_bits(*decoder.field).max(1) %}
 
-  wire [{{ bits - 1 }}:0] {{ decoder.field }} = {{ v.field_slice(decoder.field) }};
+  wire [{{ bits - 1 }}:0] {{ decoder.name }} = {{ v.field_slice(*decoder.field) }};
 
   always @(*) begin
 {%- for signal in decoder.signals %}
     {{ signal.name }}_o = {{ signal.bits }}'d0;
 {%- endfor %}
     (* rom_style = "logic" *)
-    case ({{ decoder.field }})
+    case ({{ decoder.name }})
 {%- for case in decoder.cases %}
       {{ bits }}'d{{ case.code }}: begin {{ case.value }}end  // means: {{ case.meaning }}
 {%- endfor %}

@@ -34,58 +34,36 @@ module eceval_registers (
 {%- endfor %}
 
   // ---- The buses
-  //
-  // Three levels of four-input gates, where a plain `case` gives seven. The low bits of a code choose within each
-  // pair of registers and each row of constants while its high bits are decoded; the next level lets the chosen
-  // pair or row through; the last collects.
-{%- let buses = v.buses() %}
-{%- let rows = v.constant_rows() %}
-{%- let selects = v.select_fields() %}
-{% for bus in buses.iter() %}
-{%- for test in bus.tests %}
-  wire        {{ test.name }};
-{%- endfor %}
-{%- endfor %}
-{%- for row in rows.iter() %}
-  wire [{{ top }}:0] row{{ row.number }};
+{%- if v.is_shaped() %}
+{%- include "shaped/buses.v" %}
+{%- else %}
+{%- for bus in v.plain_buses() %}
+{% if let Some(select) = bus.select %}
+{%- for (name, _) in bus.sources %}
+  localparam [{{ select.bits - 1 }}:0] {{ name }} = {{ select.bits }}'d{{ loop.index0 }};
 {%- endfor %}
 
-  {{ v.apart() }}eceval_selects u_selects (
-{%- for field in selects.iter() %}
-    .{{ field.name }}_i({{ field.name }}_i),
+  reg [{{ top }}:0] {{ bus.name }};
+
+  always @(*) begin
+    (* rom_style = "logic" *)
+    case ({{ select.name }}_i)
+{%- for (name, value) in bus.sources %}
+      {{ name }}: {{ bus.name }} = {{ value }};
 {%- endfor %}
-{%- for bus in buses.iter() %}
-{%- for test in bus.tests %}
-    .{{ test.name }}_o({{ test.name }}),
-{%- endfor %}
-{%- endfor %}
-{%- for row in rows.iter() %}
-    .row{{ row.number }}_o(row{{ row.number }}),
-{%- endfor %}
-    .unused_i(rst_i)
-  );
-{%- for bus in buses.iter() %}
-{% for gate in bus.gates %}
-  wire [{{ top }}:0] {{ gate.name }};
-{%- endfor %}
-{% for gate in bus.gates %}
-  eceval_cut #({{ v.word_bits }}) u_{{ gate.name }} ({{ gate.name }}, {{ gate.value }});
+      default: {{ bus.name }} = {{ v.word_bits }}'d0;
+    endcase
+  end
+{%- else %}
+  wire [{{ top }}:0] {{ bus.name }} = {% for (_, value) in bus.sources %}{{ value }}{% else %}{{ v.word_bits }}'d0{% endfor %};
+{%- endif %}
 {%- endfor %}
 
-  wire [{{ top }}:0] {{ bus.name }};
-  eceval_cut #({{ v.word_bits }}) u_{{ bus.name }} ({{ bus.name }}, {% if bus.parts.is_empty() %}{{ v.word_bits }}'d0{% else %}{{ bus.parts.join(" | ") }}{% endif %});
-{%- endfor %}
+  assign addend_o = subtract_i ? ~bus_b[27:0] : bus_b[27:0];
+{%- endif %}
 
   assign bus_a_o = {{ v.widened("bus_a", *v.word_bits, 32) }};
   assign bus_b_o = {{ v.widened("bus_b", *v.word_bits, 32) }};
-
-  // Made from the parts of bus B, behind cuts of their own, so that it comes beside that bus and not a gate after.
-{%- for part in buses[1].parts %}
-  wire [{{ top }}:0] addend{{ loop.index0 }};
-  eceval_cut #({{ v.word_bits }}) u_addend{{ loop.index0 }} (addend{{ loop.index0 }}, {{ part }});
-{%- endfor %}
-
-  assign addend_o = {28{subtract_i}} ^ ({% for _ in buses[1].parts %}addend{{ loop.index0 }}[27:0]{% if !loop.last %} | {% endif %}{% else %}28'd0{% endfor %});
 
   // ---- Loading
 {%- for register in v.registers() %}
@@ -100,10 +78,10 @@ module eceval_registers (
     if (rst_i{% if v.halts() %} || start_i{% endif %}{% if register.is_temporary %} || scrub_i{% endif %}) {{ register.name }}_q <= {{ v.word_bits }}'d0;
 {%- endif %}
 {%- if let Some(code) = register.copy %}
-    else if (copy_to_i == {{ v.field_bits("copy_to") }}'d{{ code }}) {{ register.name }}_q <= bus_a;
+    else if (copy_to_i == {{ v.field_bits(Field::Copy) }}'d{{ code }}) {{ register.name }}_q <= bus_a;
 {%- endif %}
 {%- if let Some(code) = register.result %}
-    else if (result_to_i == {{ v.field_bits("result_to") }}'d{{ code }} && !waiting_i) {{ register.name }}_q <= result_i[{{ top }}:0];
+    else if (result_to_i == {{ v.field_bits(Field::Result) }}'d{{ code }} && !waiting_i) {{ register.name }}_q <= result_i[{{ top }}:0];
 {%- endif %}
   end
 {%- endfor %}
@@ -114,49 +92,11 @@ module eceval_registers (
   // What this machine may have no use for.
   wire unused = &{clk_i, rst_i, waiting_i, scrub_i, mem_car_i, mem_cdr_i, result_i, UNASSIGNED
     {%- for field in v.register_fields() %}, {{ field.name }}_i{% endfor %}
-    {%- for _ in buses[1].parts %}, addend{{ loop.index0 }}{% endfor %}
     {%- if v.halts() %}, start_i{% endif %}
     {%- for name in v.exposed() %}, reg_{{ name }}_i[31]{% endfor %}
     {%- for register in v.registers() %}, {{ register.name }}_q{% endfor %}};
 
 endmodule
-
-// All that depends on the buses' codes alone. Each output needs just four bits of them, and so one gate.
-/* verilator lint_off DECLFILENAME */
-module eceval_selects (
-{%- for field in selects.iter() %}
-  input  wire {{ field.vector_range() }}{{ field.name }}_i,
-{%- endfor %}
-{%- for bus in buses.iter() %}
-{%- for test in bus.tests %}
-  output wire        {{ test.name }}_o,
-{%- endfor %}
-{%- endfor %}
-{%- for row in rows.iter() %}
-  output reg  [{{ top }}:0] row{{ row.number }}_o,
-{%- endfor %}
-  input  wire        unused_i  // wakes a `case` that has no code to look at
-);
-{% for bus in buses.iter() %}
-{%- for test in bus.tests %}
-  assign {{ test.name }}_o = {{ test.value }};
-{%- endfor %}
-{%- endfor %}
-{%- let column_bits = v.column_bits() %}
-{%- for row in rows.iter() %}
-
-  always @(*) begin
-    (* rom_style = "logic" *)
-    case ({% if column_bits > 0 %}select_b_i[{{ column_bits - 1 }}:0]{% else %}unused_i & 1'b0{% endif %})
-{%- for case in row.cases %}
-      {{ column_bits.max(1) }}'d{{ case.code }}: row{{ row.number }}_o = {{ case.value }};  // is: {{ case.meaning }}
-{%- endfor %}
-      default: row{{ row.number }}_o = {{ v.word_bits }}'d0;
-    endcase
-  end
-{%- endfor %}
-
-  wire unused = &{unused_i{% for field in selects.iter() %}, {{ field.name }}_i{% endfor %}};
-
-endmodule
-/* verilator lint_on DECLFILENAME */
+{%- if v.is_shaped() %}
+{%- include "shaped/selects.v" %}
+{%- endif %}

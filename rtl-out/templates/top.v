@@ -25,7 +25,7 @@ module eceval_top {% if !parameters.is_empty() %}#(
 {%- endfor %}
 );
 {% for port in v.inner_ports() %}
-  wire {{ port.range() }}{{ port.name[..port.name.len() - 2] }};
+  wire {{ port.range() }}{{ port.stem() }};
 {%- endfor %}
 {%- if v.design.has_streams() %}
 {%- if !v.interruptible() %}
@@ -57,7 +57,7 @@ module eceval_top {% if !parameters.is_empty() %}#(
     .clk_i(clk_i),
     .rst_i(rst_i),
 {%- for port in v.inner_ports() %}
-    .{{ port.name }}({{ port.name[..port.name.len() - 2] }}),
+    .{{ port.name }}({{ port.stem() }}),
 {%- endfor %}
 {%- for port in v.shared_ports() %}
     .{{ port.name }}({{ port.name }}){% if !loop.last %},{% endif %}

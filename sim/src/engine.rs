@@ -1,5 +1,6 @@
 //! What every simulation of `eceval_core` offers.
 
+use eceval_datapath::unit::Levels;
 use eceval_datapath::{Address, Cell, Phase, Stop, Word};
 
 use crate::Disagreement;
@@ -14,9 +15,8 @@ pub struct Inputs {
     pub received: Option<u8>,
     pub interrupt: bool,
     pub timeout: bool,
-    pub button: bool,
-    pub gpio: u8,
-    pub flash: bool,
+    /// Those of the units' pins.
+    pub levels: Levels,
 }
 
 /// The core's output pins: the streams as they were in the last cycle, the rest as they are after it.
@@ -29,9 +29,8 @@ pub struct Pins {
     pub decoration: bool,
     pub collecting: bool,
     pub stopped: Option<Stop>,
-    pub leds: u8,
-    pub gpio: u8,
-    pub flash: u8,
+    /// Those of the units' pins.
+    pub levels: Levels,
 }
 
 /// The chip's own counters.
@@ -80,7 +79,7 @@ pub enum Error {
 
 pub trait Engine {
     /// Runs at least one cycle and at most `limit`, and gives their number. It stops after any cycle in which a
-    /// stream was used or another output pin changed, and may stop sooner.
+    /// stream was used or the microcode changed another output pin, and may stop sooner.
     fn advance(&mut self, inputs: Inputs, limit: u64) -> Result<u64, Error>;
 
     fn pins(&self) -> Pins;

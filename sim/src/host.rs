@@ -3,6 +3,8 @@
 use std::collections::VecDeque;
 use std::sync::Arc;
 
+use eceval_datapath::unit::{Direction, PinField};
+use eceval_datapath::units::flash;
 use eceval_datapath::{Boot, Design, Kind, Phase, Stop};
 
 use crate::flash::Flash;
@@ -25,13 +27,28 @@ pub enum Event {
     Paused,
 }
 
+/// The flash, with the chip's pins that go to it and the one that comes from it.
+struct WiredFlash {
+    flash: Flash,
+    to: PinField,
+    from: PinField,
+}
+
+impl WiredFlash {
+    fn new(design: &Design) -> Option<Self> {
+        let Boot::Flash(offset) = design.image.boot else { return None };
+        let (to, from) = (design.pin(flash::PINS, Direction::Out)?, design.pin(flash::PINS, Direction::In)?);
+        Some(Self { flash: Flash::new(offset, design.image.bytes(), design.clock_hz), to, from })
+    }
+}
+
 pub struct Host {
     design: Arc<Design>,
     engine: Box<dyn Engine + Send>,
     input: VecDeque<u8>,
     /// The levels that last, and the pulses that the next cycle is to see.
     pub inputs: Inputs,
-    flash: Option<Flash>,
+    flash: Option<WiredFlash>,
     pins: Pins,
     state: State,
     cycle: u64,
@@ -40,10 +57,7 @@ pub struct Host {
 impl Host {
     /// Resets the chip, and starts it if it is one that halts.
     pub fn new(design: Arc<Design>, engine: Box<dyn Engine + Send>) -> Result<Self, Error> {
-        let flash = match design.image.boot {
-            Boot::Flash(offset) => Some(Flash::new(offset, design.image.bytes(), design.clock_hz)),
-            _ => None,
-        };
+        let flash = WiredFlash::new(&design);
         let (pins, inputs) = (engine.pins(), Inputs::default());
         let mut host =
             Self { design, engine, input: VecDeque::new(), inputs, flash, pins, state: State::default(), cycle: 0 };
@@ -85,8 +99,11 @@ impl Host {
         (self.inputs.interrupt, self.inputs.timeout) = (false, false);
         let before = std::mem::replace(&mut self.pins, self.engine.pins());
         let pins = self.pins;
-        if let Some(flash) = self.flash.as_mut().filter(|_| pins.flash != before.flash) {
-            self.inputs.flash = flash.drive(pins.flash & 4 != 0, pins.flash & 2 != 0, pins.flash & 1 != 0, self.cycle);
+        if let Some(WiredFlash { flash, to, from }) = &mut self.flash
+            && to.get(pins.levels) != to.get(before.levels)
+        {
+            let [selected, clock, data] = flash::OUTPUTS.map(|(_, bit)| to.get(pins.levels) >> bit & 1 == 1);
+            from.set(&mut self.inputs.levels, flash.drive(selected, clock, data, self.cycle).into());
         }
         Ok(match (pins.sent, pins.stopped) {
             (Some(byte), _) => Event::Sent { byte, decoration: pins.decoration },

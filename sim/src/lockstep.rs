@@ -2,7 +2,9 @@
 
 use std::sync::Arc;
 
+use eceval_datapath::unit::Direction;
 use eceval_datapath::{Cell, Design};
+use eceval_rtl_out::pins_of;
 
 use crate::{Engine, Error, Inputs, Pins, State};
 
@@ -57,9 +59,12 @@ impl<M: Engine, V: Engine> Lockstep<M, V> {
             ("the stack pointer", both(&|state| state.stack_pointer.to_string())),
             ("the free pointer", both(&|state| state.free.to_string())),
             ("the set of counters", both(&|state| format!("{:?}", state.counters))),
-            ("the state of the pins", pins.map(|pins| format!("{pins:?}"))),
+            ("the state of the streams and the status", pins.map(|pins| format!("{:?}", Pins { levels: 0, ..pins }))),
         ];
-        let mut all = registers.chain(others.map(|(what, values)| (what.to_owned(), values)));
+        let levels = pins_of(&self.design, Direction::Out).map(|placed| {
+            (format!("the pin {}", placed.pin.name), pins.map(|pins| placed.field.get(pins.levels).to_string()))
+        });
+        let mut all = registers.chain(levels).chain(others.map(|(what, values)| (what.to_owned(), values)));
         all.find(|(_, [model, verilog])| model != verilog).unwrap_or_default()
     }
 }

@@ -4,6 +4,8 @@ module probe (
   input  wire        clk_i,
   input  wire [31:0] inputs_i,
   output wire [63:0] pins_o,
+  input  wire [127:0] levels_i,
+  output wire [127:0] levels_o,
   input  wire        observe_i,
   output wire [31:0] state_o,
   input  wire [31:0] peek_address_i,
@@ -22,7 +24,8 @@ module probe (
 {%- endfor %}
   );
 
-  assign pins_o = {44'd0, {{ self.level(Role::SerialTx) }}, {{ self.level(Role::FlashSelect) }}, {{ self.level(Role::FlashClock) }}, {{ self.level(Role::FlashOut) }}, 16'd0};
+  assign pins_o = {44'd0, {{ self.level("serial_tx") }}, {{ self.level(flash::SELECT) }}, {{ self.level(flash::CLOCK) }}, {{ self.level(flash::OUT) }}, 16'd0};
+  assign levels_o = 0;
   assign state_o = 0;
   assign peek_o = 0;
 

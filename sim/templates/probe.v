@@ -4,29 +4,22 @@ module probe (
   input  wire        clk_i,
   input  wire [31:0] inputs_i,
   output wire [63:0] pins_o,
+  input  wire [127:0] levels_i,
+  output wire [127:0] levels_o,
   input  wire        observe_i,
   output reg  [{{ 32 * (FIXED_WORDS + design.registers.len()) - 1 }}:0] state_o,
   input  wire [31:0] peek_address_i,
   output reg  [63:0] peek_o
 );
-{%- if let Kind::Halting { first_values, .. } = design.kind %}
-
-  reg [31:0] first_values_q [0:{{ first_values.len() }}];
-{%- for value in first_values %}
-  initial first_values_q[{{ loop.index0 }}] = 32'd{{ value.0 }};
-{%- endfor %}
-{%- endif %}
-{% for port in ports %}
-{%- if !port.is_input() %}
-  wire {{ port.range() }}{{ port.name }};
-{%- endif %}
-{%- endfor %}
 
   eceval_core core (
 {%- for port in ports %}
-    .{{ port.name }}({% if port.is_input() %}{{ self.driver(port) }}{% else %}{{ port.name }}{% endif %}){% if !loop.last %},{% endif %}
+    .{{ port.name }}({{ self.net(port) }}){% if !loop.last %},{% endif %}
 {%- endfor %}
   );
+{% for bit in self.idle_levels() %}
+  assign levels_o[{{ bit }}] = 1'b0;
+{%- endfor %}
 
   // What the cycle that has just ended did.
   reg        sent_q, receiving_q;
@@ -34,9 +27,9 @@ module probe (
   reg [31:0] written_q, car_q, cdr_q;
 
   always @(posedge clk_i) begin
-    sent_q      <= {{ self.output("tx_valid_o", 1) }};
-    receiving_q <= {{ self.output("rx_ready_o", 1) }};
-    byte_q      <= {{ self.output("tx_valid_o", 1) }} ? {{ self.output("tx_data_o", 8) }} : 8'd0;
+    sent_q      <= core.tx_valid;
+    receiving_q <= core.rx_ready;
+    byte_q      <= core.tx_valid ? core.tx_data : 8'd0;
 {%- if design.memory.cells > 0 %}
     written_q   <= {core.u_memory.write_car_i, core.u_memory.write_cdr_i, 30'(core.u_memory.address_i)};
     car_q       <= 32'(core.u_memory.car_i);
@@ -46,13 +39,13 @@ module probe (
 {%- endif %}
   end
 
-  assign pins_o = 64'({core.stopped, {{ self.output("flash_o", 3) }}, {{ self.output("gpio_o", 8) }}, {{ self.output("leds_o", 8) }}, byte_q,
-                       1'b0, phase_o, collecting_o, {{ self.output("decoration_o", 1) }}, receiving_q, sent_q});
+  assign pins_o = 64'({core.stopped, byte_q,
+                       1'b0, core.phase, core.collecting, core.decoration, receiving_q, sent_q});
 
   // On an edge of its own, so that a run that does not look pays nothing.
   always @(posedge observe_i or negedge observe_i) begin
     state_o[{{ 32 * FIXED_WORDS - 1 }}:0] <= {
-      64'(pushes_o), 64'({{ self.output("instructions_o", 48) }}), 64'(collections_o), 64'(conses_o), 64'(cycles_o), 32'(max_depth_o),
+      64'(core.pushes), 64'(core.instructions_run), 64'(core.collections), 64'(core.conses), 64'(core.cycles), 32'(core.max_depth),
       cdr_q, car_q, written_q, 32'(core.free), 32'(core.stack_pointer), 32'(core.link), 32'(core.u_sequencer.state_q)
     };
 {%- for name in names.registers() %}

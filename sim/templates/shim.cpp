@@ -17,7 +17,13 @@ namespace {
 // The two lowest pins say that a stream was used.
 constexpr uint64_t kStreamPins = 3;
 // The byte that was sent is no event once it has gone.
-constexpr uint64_t kLevelPins = ~uint64_t{0xff03};
+constexpr uint64_t kLastingPins = ~uint64_t{0xff03};
+
+// The probe's inputs on the way in, and its outputs on the way out.
+struct Signals {
+  uint64_t fixed;
+  uint32_t levels[4];
+};
 
 struct Model {
   VerilatedContext context;
@@ -63,6 +69,7 @@ EXPORT void* eceval_create([[maybe_unused]] const char* waves) {
   model->waves.open(waves);
 #endif
   model->probe->observe_i = model->probe->peek_address_i = model->probe->inputs_i = 0;
+  std::memset(&model->probe->levels_i, 0, sizeof model->probe->levels_i);
   model->set_clock(false);
   return model;
 }
@@ -76,17 +83,26 @@ EXPORT void eceval_destroy(void* handle) {
   delete &model;
 }
 
-EXPORT uint64_t eceval_advance(void* handle, uint32_t inputs, uint64_t limit, uint64_t* pins) {
+EXPORT uint64_t eceval_advance(void* handle, Signals* signals, uint64_t limit) {
   Model& model = enter(handle);
   Vprobe& probe = *model.probe;
-  const uint64_t levels = probe.pins_o & kLevelPins;
-  probe.inputs_i = inputs;
+  probe.inputs_i = signals->fixed;
+  std::memcpy(&probe.levels_i, signals->levels, sizeof signals->levels);
+
+  const uint64_t lasting = probe.pins_o & kLastingPins;
+  const auto levels = probe.levels_o;
+  const auto is_quiet = [&] {
+    return !(probe.pins_o & kStreamPins) && (probe.pins_o & kLastingPins) == lasting &&
+           std::memcmp(&probe.levels_o, &levels, sizeof levels) == 0;
+  };
   uint64_t cycles = 0;
   do {
     model.set_clock(true);
     model.set_clock(false);
-  } while (++cycles < limit && !(probe.pins_o & kStreamPins) && (probe.pins_o & kLevelPins) == levels);
-  *pins = probe.pins_o;
+  } while (++cycles < limit && is_quiet());
+
+  signals->fixed = probe.pins_o;
+  std::memcpy(signals->levels, &probe.levels_o, sizeof signals->levels);
   return cycles;
 }
 

@@ -3,7 +3,7 @@
 use std::ops::ControlFlow;
 use std::path::{Path, PathBuf};
 
-use eceval_datapath::Port;
+use eceval_datapath::units::streams;
 use eceval_rtl_out::output::seal::Format;
 use eceval_rtl_out::output::{Drafts, is_stream};
 use eceval_sim::waves;
@@ -42,7 +42,7 @@ pub(super) fn with_session(
     if texts.is_empty() && chip.machine.evaluator.is_some() {
         return Err(Error::options("there is nothing to run: give a file, - for standard input, or -e TEXT"));
     }
-    if !texts.is_empty() && !chip.design.uses_port(Port::Receive) {
+    if !texts.is_empty() && !chip.design.actions().any(streams::receives) {
         let name = &chip.design.name;
         complain(&format!("warning: `{name}` reads nothing, so files and -e texts go unused; --set gives it values"));
     }

@@ -74,7 +74,7 @@ pub(crate) fn explain(chip: &Chip, library: &Library, name: &str) -> Result<Stri
 
     let addresses = walks.iter().flat_map(|(_, walk)| &walk.words);
     let words: Vec<_> = addresses.filter_map(|&(_, address)| design.words.get(address as usize)).collect();
-    let parts = wiring::parts(&words.iter().copied().flat_map(wiring::wires).collect());
+    let parts = wiring::parts(&words.iter().flat_map(|word| wiring::wires(&design.catalogue, word)).collect());
     let names = |registers: bool| {
         let chosen = parts.iter().filter(|part| matches!(part, Part::Register(_)) == registers);
         chosen.map(|part| part.name(design)).collect::<Vec<_>>().join(", ")

@@ -113,7 +113,7 @@ impl WordData {
         Self {
             routine: (!notes.in_controller).then(|| symbol_literal(&notes.routine)),
             operations: design.micro_operations(address),
-            lit: DataPaths::lit_by(word),
+            lit: DataPaths::lit_by(design, word),
             steps: steps.collect(),
             buses: [word.a.map(source), word.b.map(source)],
             reads: if let Some(Access::Read(bus)) = word.action.access { Some(bus as usize) } else { None },

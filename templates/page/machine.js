@@ -38,8 +38,8 @@ function showDataPaths() {
   machine.registers.forEach((_, index) => writeInBox(`r${index}`, brief(chip.register(index)), VALUE_WIDTH));
   writeInBox("car", brief(chip.places[Place.car]), VALUE_WIDTH - 1);
   writeInBox("cdr", brief(chip.places[Place.cdr]), VALUE_WIDTH - 1);
-  writeInBox("free", String(chip.places[Place.free]), VALUE_WIDTH);
-  writeInBox("stackpointer", String(chip.places[Place.stackPointer]), VALUE_WIDTH);
+  writeInBox("u_allocator", String(chip.places[Place.free]), VALUE_WIDTH);
+  writeInBox("u_stack", String(chip.places[Place.stackPointer]), VALUE_WIDTH);
 
   const inside = word && word.routine ? ` of ${word.routine}` : "";
   byId("routine").textContent = word ? `microword ${chip.addresses[chip.spot.cycle]}${inside}` : "";

@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 use std::process::{Command, ExitCode};
 use std::{env, fs};
 
-use eceval_datapath::units::Unit;
+use eceval_datapath::units::circuits;
 
 type Result<T> = std::result::Result<T, Box<dyn Error>>;
 
@@ -66,17 +66,17 @@ fn empty_folder(path: PathBuf) -> Result<PathBuf> {
 }
 
 fn write_rtl(folder: &Path) -> Result<()> {
-    for unit in Unit::ALL {
-        fs::write(folder.join(format!("{}.v", unit.module_name())), unit.verilog())?;
+    for unit in circuits() {
+        fs::write(folder.join(format!("{}.v", unit.module)), unit.verilog())?;
     }
     fs::write(folder.join("eceval_console.v"), CONSOLE)?;
     Ok(fs::write(folder.join("eceval_fifo_ram.v"), FIFO_RAM)?)
 }
 
 fn instances() -> impl Iterator<Item = Instance> {
-    let units = Unit::ALL.map(|unit| Instance {
-        name: unit.module_name().trim_start_matches("eceval_").to_owned(),
-        module: unit.module_name().to_owned(),
+    let units = circuits().into_iter().map(|unit| Instance {
+        name: unit.module.trim_start_matches("eceval_").to_owned(),
+        module: unit.module.clone(),
         verilog: unit.verilog(),
     });
     let consoles = CLOCKS_PER_BIT.map(|clocks| Instance {
@@ -84,7 +84,7 @@ fn instances() -> impl Iterator<Item = Instance> {
         module: format!("eceval_console #(.CLKS_PER_BIT({clocks}))"),
         verilog: CONSOLE.to_owned(),
     });
-    units.into_iter().chain(consoles)
+    units.chain(consoles)
 }
 
 /// The type and name of each port of a module that declares one to a line.

@@ -5,9 +5,10 @@ mod image;
 
 use std::collections::BTreeMap;
 
+use eceval_datapath::unit::Units;
 use eceval_datapath::{
-    Access, Action, Address, Boot, Cell, Control, Design, DispatchTable, Function, Image, Kind, Memory, Microword,
-    Next, Notes, Register, RegisterId, Role, Source, Step, Stop, Tag, Word,
+    Access, Action, Address, Boot, Cell, Control, Design, DispatchTable, Function, Gates, Image, Kind, Memory,
+    Microword, Next, Notes, Register, RegisterId, Role, Source, Step, Stop, Tag, Word,
 };
 
 use crate::Machine;
@@ -25,6 +26,7 @@ pub struct Microprogram {
     allocation: Allocation,
     schedule: Schedule,
     image: image::Plan,
+    units: Units,
 }
 
 /// Where things go, and in what kind of hardware.
@@ -41,7 +43,13 @@ pub struct Placement {
 }
 
 impl Microprogram {
-    pub(crate) fn new(machine: &Machine, program: Program, allocation: Allocation, schedule: Schedule) -> Self {
+    pub(crate) fn new(
+        machine: &Machine,
+        program: Program,
+        allocation: Allocation,
+        schedule: Schedule,
+        units: Units,
+    ) -> Self {
         let image = image::Plan::new(&program.statics, &schedule);
         Self {
             name: machine.name.clone(),
@@ -50,6 +58,7 @@ impl Microprogram {
             allocation,
             schedule,
             image,
+            units,
         }
     }
 
@@ -115,6 +124,8 @@ impl Microprogram {
             name: self.name.clone(),
             kind,
             control: placement.control,
+            gates: Gates::Plain,
+            catalogue: self.units.clone(),
             clock_hz: placement.clock_hz,
             registers: self.program.registers.iter().cloned().chain(temporaries).collect(),
             encoding: encode::encode(&words),

@@ -1,23 +1,10 @@
 //! The `%` procedures in which the library bottoms out. Each is one micro-operation and checks nothing.
 
-use eceval_datapath::{Access, Command, Function, Port, Role, Stop, Tag, TagPattern, Word};
+use eceval_datapath::{Access, Function, Role, Stop, Tag, TagPattern, Word};
 
 use super::builder::{Builder, Continuation, Lowered};
 use crate::ir::{Callee, Exit, Op, Test, Value, Var};
 use crate::source::{Diagnostic, Span};
-
-fn function(name: &str) -> Option<Function> {
-    Some(match name {
-        "%+" => Function::Add,
-        "%-" => Function::Subtract,
-        "%and" => Function::And,
-        "%xor" => Function::Xor,
-        "%retag" => Function::Retag,
-        "%shift-left" => Function::ShiftLeft,
-        "%shift-right" => Function::ShiftRight,
-        _ => return None,
-    })
-}
 
 fn test(name: &str, a: Value, b: Value) -> Option<Test> {
     Some(match name {
@@ -98,7 +85,7 @@ impl Builder<'_, '_> {
             ("%restart", []) => self.exit(Exit::Resume(0)),
             ("%halt", []) => self.exit(Exit::Halt { stop: Stop::Done, report: Vec::new() }),
             ("%fault", report) => self.exit(Exit::Halt { stop: Stop::Error, report: report.to_vec() }),
-            (_, &[a, b]) => match function(name) {
+            (_, &[a, b]) => match Function::of_intrinsic(name) {
                 Some(function) => self.produce(next, |to| Op::Compute { to, function, a, b }),
                 None => self.decide(test(name, a, b)?, next),
             },
@@ -123,11 +110,11 @@ impl Builder<'_, '_> {
                 self.produce(next, |to| Op::Compute { to, function: Function::Retag, a, b });
             }
             ("%in", []) => {
-                let port = Port::named(which)?;
+                let port = self.program.library.units.port(which)?;
                 self.produce(next, |to| Op::Input { to, port });
             }
             ("%do", _) => {
-                let command = Command::named(which)?;
+                let command = self.program.library.units.command(which)?;
                 let mut operands = operands.iter().copied();
                 let a = if command.reads_a() { Some(operands.next()?) } else { None };
                 let b = if command.reads_b() { Some(operands.next()?) } else { None };

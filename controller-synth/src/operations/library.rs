@@ -22,6 +22,7 @@ use std::fmt;
 use std::sync::Arc;
 
 use eceval_datapath::Tag;
+use eceval_datapath::unit::Units;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::Machine;
@@ -111,6 +112,8 @@ pub struct Library {
     tags: Vec<(Arc<str>, Tag)>,
     symbol_tags: FxHashMap<Arc<str>, Tag>,
     pub(crate) globals: BTreeMap<Arc<str>, Datum>,
+    /// Those whose ports and commands `%in` and `%do` can name.
+    pub units: Units,
 }
 
 fn malformed(form: &Datum) -> Diagnostic {

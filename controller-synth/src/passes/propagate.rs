@@ -10,7 +10,7 @@
 //!
 //! With `thread`, an edge also skips ahead over tests whose outcome is known along it.
 
-use eceval_datapath::{Function, Port, Tag, TagPattern, TagSet, Word};
+use eceval_datapath::{Function, Gives, Port, Tag, TagPattern, TagSet, Word};
 
 use crate::ir::{BlockId, Callee, Constant, Exit, Op, Routine, Test, Value, Var};
 
@@ -224,11 +224,11 @@ impl Propagation {
                     return self.op(facts, Op::Move { to, from: word.into() }, out);
                 }
                 let is_fixnum = |value| facts.tags(value).is_within(TagSet::FIXNUM);
-                let tags = match function {
-                    Function::Retag => facts.tags(b),
-                    Function::And if is_fixnum(a) || is_fixnum(b) => TagSet::FIXNUM,
-                    Function::And | Function::Xor => TagSet::ALL,
-                    _ => TagSet::FIXNUM,
+                let tags = match function.operation().map(|operation| operation.gives) {
+                    Some(Gives::Fixnum) => TagSet::FIXNUM,
+                    Some(Gives::TagOfB) => facts.tags(b),
+                    Some(Gives::FixnumIfEitherIs) if is_fixnum(a) || is_fixnum(b) => TagSet::FIXNUM,
+                    Some(Gives::FixnumIfEitherIs | Gives::AnyTag) | None => TagSet::ALL,
                 };
                 self.define(facts, to, tags);
             }
@@ -267,9 +267,7 @@ impl Propagation {
         facts.forget(|var| writes.contains(&var));
         match *op {
             Op::Cons { to, tag, .. } => self.define(facts, to, TagSet::of(tag)),
-            Op::Input { to, port } if !matches!(port, Port::Link | Port::Image) => {
-                self.define(facts, to, TagSet::FIXNUM)
-            }
+            Op::Input { to, port: Port::Unit(_) } => self.define(facts, to, TagSet::FIXNUM),
             Op::WriteCar { .. } | Op::WriteCdr { .. } => facts.cells.clear(),
             Op::Call { .. } | Op::PushRegisters | Op::PopRegisters => {
                 facts.cells.clear();

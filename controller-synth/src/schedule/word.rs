@@ -15,7 +15,7 @@ pub(super) struct Open {
 }
 
 pub(super) fn waits(op: &Op) -> bool {
-    matches!(op, Op::Command { command: Command::Send, .. }) || matches!(op, Op::Input { port, .. } if port.waits())
+    matches!(op, Op::Command { command, .. } if command.waits()) || matches!(op, Op::Input { port, .. } if port.waits())
 }
 
 /// Whether it must keep its place among its like.

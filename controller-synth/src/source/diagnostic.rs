@@ -2,6 +2,7 @@
 
 use std::fmt;
 use std::ops::Range;
+use std::panic::Location;
 use std::sync::Arc;
 
 use codespan_reporting::diagnostic as report;
@@ -19,37 +20,47 @@ impl SourceFile {
     }
 }
 
-/// A range of bytes in a file. What was built in Rust has none.
+/// A range of bytes in a file, or a place in a user's Rust. The built-in machines have neither.
 #[derive(Clone, Default)]
-pub struct Span(Option<(Arc<SourceFile>, Range<usize>)>);
+pub struct Span {
+    text: Option<(Arc<SourceFile>, Range<usize>)>,
+    rust: Option<&'static Location<'static>>,
+}
+
+impl From<&'static Location<'static>> for Span {
+    fn from(place: &'static Location<'static>) -> Self {
+        Self { text: None, rust: Some(place) }
+    }
+}
 
 impl Span {
     pub(crate) fn new(file: &Arc<SourceFile>, range: Range<usize>) -> Self {
-        Self(Some((file.clone(), range)))
+        Self { text: Some((file.clone(), range)), rust: None }
     }
 
     pub fn file(&self) -> Option<&str> {
-        self.0.as_ref().map(|(file, _)| file.name.as_str())
+        self.text.as_ref().map(|(file, _)| file.name.as_str()).or(self.rust.map(Location::file))
     }
 
     pub fn text(&self) -> Option<&str> {
-        self.0.as_ref().and_then(|(file, range)| file.text.get(range.clone()))
+        self.text.as_ref().and_then(|(file, range)| file.text.get(range.clone()))
     }
 
     /// In bytes.
     pub(crate) fn start(&self) -> Option<usize> {
-        self.0.as_ref().map(|(_, range)| range.start)
+        self.text.as_ref().map(|(_, range)| range.start)
     }
 
     /// Whether `inner` is this place, or lies within it.
     pub(crate) fn covers(&self, inner: &Span) -> bool {
-        let (Some((file, range)), Some((inner_file, inner))) = (&self.0, &inner.0) else { return false };
+        let (Some((file, range)), Some((inner_file, inner))) = (&self.text, &inner.text) else { return false };
         Arc::ptr_eq(file, inner_file) && range.start <= inner.start && inner.end <= range.end
     }
 
     /// Counted from 1.
     pub fn line(&self) -> Option<usize> {
-        self.0.as_ref().map(|(file, range)| 1 + file.text[..range.start].matches('\n').count())
+        let in_text = self.text.as_ref().map(|(file, range)| 1 + file.text[..range.start].matches('\n').count());
+        in_text.or(self.rust.map(|place| place.line() as usize))
     }
 }
 
@@ -102,9 +113,12 @@ pub(crate) fn closest<'a>(name: &str, known: impl IntoIterator<Item = &'a str>) 
 impl fmt::Display for Diagnostic {
     fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
         let base = if self.is_error { report::Diagnostic::error() } else { report::Diagnostic::warning() };
-        let mut report = base.with_message(&self.message).with_notes(self.help.iter().cloned().collect());
+        // Rust's source is not at hand to quote, so it gets just the line that would stand above a quotation.
+        let place = self.span.rust.map(|place| format!("\n  --> {place}")).unwrap_or_default();
+        let mut report =
+            base.with_message(format!("{}{place}", self.message)).with_notes(self.help.iter().cloned().collect());
         let mut file = SimpleFile::new("", "");
-        if let Some((source, range)) = &self.span.0 {
+        if let Some((source, range)) = &self.span.text {
             file = SimpleFile::new(source.name.as_str(), source.text.as_str());
             // The first line of a long form says enough.
             let first_line = source.text[range.clone()].lines().next().unwrap_or_default();
@@ -126,7 +140,7 @@ impl Diagnostics {
 
     /// Fails if there is anything to complain of.
     pub(crate) fn gate(mut list: Vec<Diagnostic>) -> Result<(), Diagnostics> {
-        let place = |item: &Diagnostic| item.span.0.as_ref().map(|(file, range)| (file.name.clone(), range.start));
+        let place = |item: &Diagnostic| (item.span.file().map(str::to_owned), item.span.start(), item.span.rust);
         list.sort_by_cached_key(place);
         list.dedup_by(|a, b| a.message == b.message && place(a) == place(b));
         if list.is_empty() { Ok(()) } else { Err(Diagnostics(list)) }

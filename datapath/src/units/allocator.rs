@@ -7,8 +7,11 @@
 
 use rust_hdl::prelude::*;
 
+use crate::unit::{Description, Presence, Shape};
+use crate::{CoreWire, Design, Line};
+
 #[derive(LogicBlock, Default)]
-pub(super) struct Allocator {
+struct Allocator {
     clk_i: Signal<In, Clock>,
     rst_i: Signal<In, Bit>,
     allocate_i: Signal<In, Bit>,
@@ -48,4 +51,43 @@ impl Logic for Allocator {
             self.inverted_limit.d.next = !(self.value_i.val() & self.mask_i.val());
         }
     }
+}
+
+/// The unit in the model.
+#[derive(Clone, Copy, Debug)]
+pub struct Heap {
+    pub free: u32,
+    limit: u32,
+    mask: u32,
+}
+
+impl Heap {
+    pub(crate) fn new(design: &Design) -> Self {
+        Self { free: 0, limit: 0, mask: design.address_mask() }
+    }
+
+    /// Gives the cell's address, and whether the heap is exhausted.
+    #[inline]
+    pub fn allocate(&mut self) -> (u32, bool) {
+        let address = self.free;
+        self.free = (address + 1) & self.mask;
+        (address, address >= self.limit)
+    }
+}
+
+pub(super) fn unit() -> Description<()> {
+    Description::of_core::<Allocator>("allocator", include_str!("allocator.rs"))
+        .drawn_as(Shape::Pointer, "free")
+        .present(Presence::WhenRaised(&[Line::Allocate]))
+        .obeys("allocate_i", Line::Allocate)
+        .reads("mask_i", CoreWire::AddressMask)
+        .drives("free_o", CoreWire::Free)
+        .drives("exhausted_o", CoreWire::Exhausted)
+        .core_command("set-free", "load_free_i", ["value_i"], |(), core, [value]| {
+            core.heap.free = value & core.heap.mask;
+        })
+        .core_command("set-limit", "load_limit_i", ["value_i"], |(), core, [value]| {
+            core.heap.limit = value & core.heap.mask;
+        })
+        .core_port("free", "free_o", |(), core| Some(core.heap.free))
 }

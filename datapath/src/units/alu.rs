@@ -13,8 +13,13 @@
 
 use rust_hdl::prelude::*;
 
+use crate::unit::{Description, Presence, Shape};
+use crate::{CoreWire, Gives, Line, Operation, Word};
+
+const NAME: &str = "alu";
+
 #[derive(LogicBlock, Default)]
-pub(super) struct Alu {
+struct Alu {
     a_i: Signal<In, Bits<32>>,
     b_i: Signal<In, Bits<32>>,
     addend_i: Signal<In, Bits<28>>,
@@ -83,4 +88,93 @@ impl Logic for Alu {
         }
         self.logic_o.next = (bit_cast::<32, 8>(self.tag.val()) << 24) | bit_cast::<32, 24>(self.datum.val());
     }
+}
+
+pub(crate) const PASS_B: Operation = Operation {
+    name: "pass",
+    sign: "pass",
+    intrinsic: None,
+    unit: NAME,
+    lines: &[(Line::TakeLogic, 1)],
+    apply: |_, b| b,
+    commutes: false,
+    gives: Gives::TagOfB,
+};
+
+/// Wraps at 28 bits.
+pub(crate) const ADD: Operation = Operation {
+    name: "add",
+    sign: "+",
+    intrinsic: Some("%+"),
+    unit: NAME,
+    lines: &[(Line::TakeSum, 1)],
+    apply: |a, b| Word(a.0.wrapping_add(b.0) & Word::FIXNUM_MASK),
+    commutes: true,
+    gives: Gives::Fixnum,
+};
+
+pub(crate) const SUBTRACT: Operation = Operation {
+    name: "subtract",
+    sign: "-",
+    intrinsic: Some("%-"),
+    unit: NAME,
+    lines: &[(Line::TakeSum, 1), (Line::Subtract, 1)],
+    apply: |a, b| Word(a.0.wrapping_sub(b.0) & Word::FIXNUM_MASK),
+    commutes: false,
+    gives: Gives::Fixnum,
+};
+
+pub(crate) const AND: Operation = Operation {
+    name: "and",
+    sign: "&",
+    intrinsic: Some("%and"),
+    unit: NAME,
+    lines: &[(Line::TakeLogic, 1), (Line::DatumLogic, 2), (Line::TagLogic, 2)],
+    apply: |a, b| Word(a.0 & b.0),
+    commutes: true,
+    gives: Gives::FixnumIfEitherIs,
+};
+
+pub(crate) const XOR: Operation = Operation {
+    name: "xor",
+    sign: "^",
+    intrinsic: Some("%xor"),
+    unit: NAME,
+    lines: &[(Line::TakeLogic, 1), (Line::DatumLogic, 3), (Line::TagLogic, 3)],
+    apply: |a, b| Word(a.0 ^ b.0),
+    commutes: true,
+    gives: Gives::AnyTag,
+};
+
+/// The datum of A under the mark and tag of B.
+pub(crate) const RETAG: Operation = Operation {
+    name: "retag",
+    sign: "retag",
+    intrinsic: Some("%retag"),
+    unit: NAME,
+    lines: &[(Line::TakeLogic, 1), (Line::DatumLogic, 1)],
+    apply: |a, b| Word(a.datum() | b.0 & !Word::DATUM_MASK),
+    commutes: false,
+    gives: Gives::TagOfB,
+};
+
+pub(super) fn unit() -> Description<()> {
+    Description::of_core::<Alu>(NAME, include_str!("alu.rs"))
+        .drawn_as(Shape::Operation, "ALU")
+        .present(Presence::Always)
+        .on_the_slowest_path()
+        .reads("a_i", CoreWire::BusA)
+        .reads("b_i", CoreWire::BusB)
+        .reads("addend_i", CoreWire::Addend)
+        .obeys("subtract_i", Line::Subtract)
+        .obeys("datum_logic_i", Line::DatumLogic)
+        .obeys("tag_logic_i", Line::TagLogic)
+        .obeys("if_less_i", Line::IfLess)
+        .obeys("if_fixnums_i", Line::IfFixnums)
+        .obeys("if_fits_i", Line::IfFits)
+        .drives("sum_o", CoreWire::Sum)
+        .drives("logic_o", CoreWire::Logical)
+        .drives("holds_o", CoreWire::NumbersHold)
+        .drives("reverses_o", CoreWire::CarryReverses)
+        .drives("equal_o", CoreWire::Equal)
 }

@@ -9,8 +9,14 @@
 
 use rust_hdl::prelude::*;
 
+use crate::Word;
+use crate::unit::{Core, Description, Shape};
+
+/// From the cycle that starts it to the first in which the results can be read.
+const CYCLES: u64 = 29;
+
 #[derive(LogicBlock, Default)]
-pub(super) struct Divider {
+struct Divider {
     clk_i: Signal<In, Clock>,
     rst_i: Signal<In, Bit>,
     start_i: Signal<In, Bit>,
@@ -108,4 +114,46 @@ impl Logic for Divider {
             self.remainder.d.next = self.reduced.val();
         }
     }
+}
+
+/// The unit in the model, which has the results at once and holds them back.
+#[derive(Clone, Default)]
+pub(super) struct Division {
+    quotient: u32,
+    remainder: u32,
+    ready_at: u64,
+}
+
+impl Division {
+    fn of(dividend: i64, divisor: i64, core: &Core) -> Self {
+        let results = [dividend.checked_div(divisor), dividend.checked_rem(divisor)];
+        let [quotient, remainder] = results.map(|result| result.unwrap_or(0) as u32 & Word::FIXNUM_MASK);
+        Self { quotient, remainder, ready_at: core.now + CYCLES }
+    }
+
+    fn when_ready(&self, core: &Core) -> Option<&Self> {
+        (core.now >= self.ready_at).then_some(self)
+    }
+}
+
+pub(super) fn unit() -> Description<Division> {
+    const OPERANDS: [&str; 2] = ["a_i", "b_i"];
+    Description::<Division>::of_core::<Divider>("divider", include_str!("divider.rs"))
+        .drawn_as(Shape::Operation, "divider")
+        .core_command("divide", "start_i", OPERANDS, |division, core, [a, b]| {
+            *division = Division::of(a.into(), b.into(), core);
+        })
+        .core_command("divide-signed", "signed_i", OPERANDS, |division, core, [a, b]| {
+            *division = Division::of(Word(a).signed().into(), Word(b).signed().into(), core);
+        })
+        .command_raises("start_i")
+        .core_command("divide-on", "resume_i", OPERANDS, |division, core, [a, b]| {
+            let dividend = i64::from(division.remainder) << Word::FIXNUM_BITS | i64::from(a);
+            *division = Division::of(dividend, b.into(), core);
+        })
+        .command("set-remainder", "load_i", ["a_i"], |division, [a]| division.remainder = a)
+        .core_port("quotient", "quotient_o", |division, core| Some(division.when_ready(core)?.quotient))
+        .port_waits_for("busy_o")
+        .core_port("remainder", "remainder_o", |division, core| Some(division.when_ready(core)?.remainder))
+        .port_waits_for("busy_o")
 }

@@ -6,8 +6,14 @@
 
 use rust_hdl::prelude::*;
 
+use crate::Word;
+use crate::unit::{Core, Description, Shape};
+
+/// From the cycle that starts it to the first in which the product can be read.
+const CYCLES: u64 = 5;
+
 #[derive(LogicBlock, Default)]
-pub(super) struct Multiplier {
+struct Multiplier {
     clk_i: Signal<In, Clock>,
     rst_i: Signal<In, Bit>,
     start_i: Signal<In, Bit>,
@@ -62,4 +68,29 @@ impl Logic for Multiplier {
             self.step.d.next = 0.into();
         }
     }
+}
+
+/// The unit in the model, which has the product at once and holds it back.
+#[derive(Clone, Default)]
+pub(super) struct Product {
+    value: u64,
+    ready_at: u64,
+}
+
+impl Product {
+    fn bits_from(&self, low: u32, core: &Core) -> Option<u32> {
+        (core.now >= self.ready_at).then_some((self.value >> low) as u32)
+    }
+}
+
+pub(super) fn unit() -> Description<Product> {
+    Description::<Product>::of_core::<Multiplier>("multiplier", include_str!("multiplier.rs"))
+        .drawn_as(Shape::Operation, "multiplier")
+        .core_command("multiply", "start_i", ["a_i", "b_i"], |product, core, [a, b]| {
+            *product = Product { value: u64::from(a) * u64::from(b), ready_at: core.now + CYCLES };
+        })
+        .core_port("product-low", "low_o", |product, core| product.bits_from(0, core))
+        .port_waits_for("busy_o")
+        .core_port("product-high", "high_o", |product, core| product.bits_from(Word::FIXNUM_BITS, core))
+        .port_waits_for("busy_o")
 }

@@ -12,8 +12,11 @@
 
 use rust_hdl::prelude::*;
 
+use crate::unit::{Description, Presence, Shape};
+use crate::{CoreWire, Design, Line};
+
 #[derive(LogicBlock, Default)]
-pub(super) struct Stack {
+struct Stack {
     clk_i: Signal<In, Clock>,
     rst_i: Signal<In, Bit>,
     push_i: Signal<In, Bit>,
@@ -82,4 +85,70 @@ impl Logic for Stack {
             }
         }
     }
+}
+
+/// The unit in the model.
+#[derive(Clone, Copy, Debug)]
+pub struct Pointer {
+    pub slots_in_use: u32,
+    pub pushes: u64,
+    pub max_depth: u32,
+    size: u32,
+    mask: u32,
+}
+
+impl Pointer {
+    pub(crate) fn new(design: &Design) -> Self {
+        Self { slots_in_use: 0, pushes: 0, max_depth: 0, size: design.memory.stack_words, mask: design.stack_mask() }
+    }
+
+    /// Counts the push that is to follow in the statistics.
+    #[inline]
+    pub fn count(&mut self) {
+        self.pushes += 1;
+        self.max_depth = self.max_depth.max(self.slots_in_use + 1);
+    }
+
+    /// Gives the slot to write, and whether the stack overflows.
+    #[inline]
+    pub fn push(&mut self) -> (u32, bool) {
+        let slot = self.slots_in_use;
+        self.slots_in_use = (slot + 1) & self.mask;
+        (slot, slot == self.size)
+    }
+
+    /// Gives the slot to read, and whether the stack underflows.
+    #[inline]
+    pub fn pop(&mut self) -> (u32, bool) {
+        let above = self.slots_in_use;
+        self.slots_in_use = above.saturating_sub(1);
+        (above.wrapping_sub(1) & self.mask, above == 0)
+    }
+}
+
+pub(super) fn unit() -> Description<()> {
+    Description::of_core::<Stack>("stack", include_str!("stack.rs"))
+        .drawn_as(Shape::Pointer, "stack pointer")
+        .present(Presence::WhenRaised(&[Line::Push, Line::Pop]))
+        .obeys("push_i", Line::Push)
+        .obeys("pop_i", Line::Pop)
+        .obeys("counted_i", Line::Counted)
+        .reads("size_i", CoreWire::StackWords)
+        .reads("mask_i", CoreWire::StackMask)
+        .drives("pointer_o", CoreWire::StackPointer)
+        .drives("address_o", CoreWire::StackAddress)
+        .drives("overflow_o", CoreWire::Overflow)
+        .drives("underflow_o", CoreWire::Underflow)
+        .drives("pushes_o", CoreWire::Pushes)
+        .drives("max_depth_o", CoreWire::MaxDepth)
+        .core_command("set-stack-pointer", "load_i", ["value_i"], |(), core, [value]| {
+            core.stack.slots_in_use = value & core.stack.mask;
+        })
+        .core_command("clear-statistics", "clear_statistics_i", [], |(), core, []| {
+            (core.stack.pushes, core.stack.max_depth) = (0, 0);
+        })
+        .core_port("stack-pointer", "pointer_o", |(), core| Some(core.stack.slots_in_use))
+        .core_port("max-depth", "max_depth_o", |(), core| Some(core.stack.max_depth))
+        .port_of_bits("pushes-low", "pushes_o", 0..24, |(), core| Some(core.stack.pushes as u32))
+        .port_of_bits("pushes-high", "pushes_o", 24..48, |(), core| Some((core.stack.pushes >> 24) as u32))
 }

@@ -6,8 +6,11 @@
 
 use rust_hdl::prelude::*;
 
+use crate::unit::{Description, Presence, Shape};
+use crate::{CoreWire, Line};
+
 #[derive(LogicBlock, Default)]
-pub(super) struct TagTest {
+struct TagTest {
     tag_i: Signal<In, Bits<8>>,
     want_i: Signal<In, Bits<8>>,
     care_i: Signal<In, Bits<8>>,
@@ -19,4 +22,15 @@ impl Logic for TagTest {
     fn update(&mut self) {
         self.match_o.next = ((self.tag_i.val() ^ self.want_i.val()) & self.care_i.val()) == 0;
     }
+}
+
+pub(super) fn unit() -> Description<()> {
+    Description::of_core::<TagTest>("tag-test", include_str!("tag_test.rs"))
+        .drawn_as(Shape::Test, "tag test")
+        .present(Presence::WhenRaised(&[Line::IfTag]))
+        .on_the_slowest_path()
+        .reads("tag_i", CoreWire::TagOfA)
+        .obeys("want_i", Line::TagWant)
+        .obeys("care_i", Line::TagCare)
+        .drives("match_o", CoreWire::TagMatches)
 }

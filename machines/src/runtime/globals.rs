@@ -33,7 +33,7 @@ fn define_global(name: &str, value: Datum) -> Datum {
 }
 
 /// The name that a form defines, if it defines one.
-fn defined_name(form: &Datum) -> Option<&str> {
+pub(super) fn defined_name(form: &Datum) -> Option<&str> {
     let (keyword, _) = form.as_form()?;
     let is_definition = (keyword.starts_with("define") || keyword == "declare")
         && !matches!(

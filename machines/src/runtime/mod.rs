@@ -3,6 +3,7 @@
 mod comparisons;
 mod extensions;
 mod globals;
+mod units;
 
 use eceval_controller_synth::source::{Datum, SourceFile, read};
 use eceval_controller_synth::{Diagnostic, Library, Machine};
@@ -122,10 +123,12 @@ pub(crate) fn library(machine: &Machine, config: &Config, console: Console) -> R
     if evaluator == "lispbm" {
         forms.extend(extensions::extensions(machine));
     }
+    let mut forms = units::with_procedures(forms, &config.units)?;
     if !console.prints {
         forms.iter_mut().for_each(inline_failure);
     }
     let mut library = Library::default();
+    library.units = config.units.clone();
     globals::desugar(&forms, evaluator == "fast")?.iter().try_for_each(|form| library.add(form))?;
     Ok(library)
 }

@@ -2,11 +2,12 @@
 
 use std::ops::Range;
 
+use eceval_datapath::unit::Units;
 use serde::Deserialize;
 use toml::Spanned;
 use toml::de::{DeTable, DeValue};
 
-use super::{Board, rules};
+use super::{Board, Role, rules};
 
 const FORMAT: &str = "1";
 
@@ -44,25 +45,26 @@ fn built_in_text(name: &str) -> Option<&'static str> {
 }
 
 impl Board {
-    pub fn built_in(name: &str) -> Option<Result<Self, BoardFileError>> {
-        built_in_text(name).map(|text| Self::parse(name, text))
+    pub fn built_in(name: &str, units: &Units) -> Option<Result<Self, BoardFileError>> {
+        built_in_text(name).map(|text| Self::parse(name, text, units))
     }
 
-    /// The board is named after `file`.
-    pub fn parse(file: &str, text: &str) -> Result<Self, BoardFileError> {
+    /// The board is named after `file`. It can place the pins of `units`.
+    pub fn parse(file: &str, text: &str, units: &Units) -> Result<Self, BoardFileError> {
         let stem = std::path::Path::new(file).file_stem().unwrap_or_default().to_string_lossy();
-        read(text).map(|board| Self { name: stem.into_owned(), ..board }).map_err(|Mistake(span, message)| {
+        read(text, units).map(|board| Self { name: stem.into_owned(), ..board }).map_err(|Mistake(span, message)| {
             let before = text.bytes().take(span.map_or(0, |span| span.start));
             BoardFileError { file: file.to_owned(), line: 1 + before.filter(|&byte| byte == b'\n').count(), message }
         })
     }
 }
 
-fn read(text: &str) -> Result<Board, Mistake> {
+fn read(text: &str, units: &Units) -> Result<Board, Mistake> {
     let board = Board::deserialize(toml::Deserializer::from(Spanned::new(0..0, with_base(text)?)))?;
+    let board = Board { roles: Role::all(units), ..board };
     let Err(broken) = rules::check(&board) else { return Ok(board) };
     let own = DeTable::parse(text)?.into_inner();
-    let span = broken.keys.iter().find_map(|&(table, key)| Some(own.get(table)?.get_ref().get(key)?.span()));
+    let span = broken.keys.iter().find_map(|(table, key)| Some(own.get(*table)?.get_ref().get(key.as_str())?.span()));
     Err(Mistake(span, broken.message))
 }
 

@@ -14,7 +14,7 @@ pub use file::{BoardFileError, board_names};
 pub(crate) use memory::LOW_BITS;
 pub use memory::{RamBudget, TooFewBlockRams};
 pub(crate) use pins::Pull;
-pub use pins::{PinGroup, Role};
+pub use pins::{PinGroup, Purpose, Role};
 
 /// A board that has passed the checks of `rules.rs`.
 #[derive(Clone, Debug, Deserialize)]
@@ -28,7 +28,10 @@ pub struct Board {
     pub fpga: Fpga,
     pub clock: Clock,
     pub memory: Memory,
-    pub pins: std::collections::BTreeMap<Role, PinGroup>,
+    pub pins: std::collections::BTreeMap<String, PinGroup>,
+    /// The keys that `pins` may have.
+    #[serde(skip)]
+    pub roles: Vec<Role>,
     #[serde(default)]
     pub tools: ToolOptions,
 }
@@ -110,7 +113,7 @@ impl Board {
     }
 
     /// The pins that have a role, unless there are none.
-    pub fn group(&self, role: Role) -> Option<&PinGroup> {
-        self.pins.get(&role).filter(|group| !group.pins.is_empty())
+    pub fn group(&self, key: &str) -> Option<&PinGroup> {
+        self.pins.get(key).filter(|group| !group.pins.is_empty())
     }
 }

@@ -2,53 +2,63 @@
 
 use std::fmt;
 
+use eceval_datapath::unit::{BoardKey, Direction, Units};
 use serde::Deserialize;
 use serde::de::value::{MapAccessDeserializer, SeqAccessDeserializer};
 use serde::de::{self, Deserializer, MapAccess, SeqAccess, Visitor};
 
-macro_rules! roles {
-    ($($role:ident = $key:literal, $direction:literal, $most:literal;)*) => {
-        #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Deserialize)]
-        pub enum Role { $(#[serde(rename = $key)] $role,)* }
-
-        impl Role {
-            pub fn key(self) -> &'static str {
-                match self { $(Self::$role => $key,)* }
-            }
-
-            /// The port of `eceval_board`.
-            pub fn port(self) -> &'static str {
-                match self { $(Self::$role => concat!($key, "_", $direction),)* }
-            }
-
-            pub(super) fn most_pins(self) -> usize {
-                match self { $(Self::$role => $most,)* }
-            }
-        }
-    };
+/// What the pins of one key of `[pins]` are for.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Role {
+    pub key: String,
+    pub purpose: Purpose,
+    direction: Direction,
+    pub(super) most_pins: usize,
 }
 
-roles! {
-    Clock = "clock", "i", 1;
-    Reset = "reset", "i", 1;
-    SerialRx = "serial_rx", "i", 1;
-    SerialTx = "serial_tx", "o", 1;
-    RunningLed = "running_led", "o", 1;
-    CollectingLed = "collecting_led", "o", 1;
-    ErrorLed = "error_led", "o", 1;
-    Leds = "leds", "o", 8;
-    Button = "button", "i", 1;
-    GpioOut = "gpio_out", "o", 8;
-    GpioIn = "gpio_in", "i", 8;
-    FlashSelect = "flash_select", "o", 1;
-    FlashClock = "flash_clock", "o", 1;
-    FlashOut = "flash_out", "o", 1;
-    FlashIn = "flash_in", "i", 1;
-    HoldHigh = "hold_high", "o", 32;
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Purpose {
+    Clock,
+    Reset,
+    SerialRx,
+    SerialTx,
+    RunningLed,
+    CollectingLed,
+    ErrorLed,
+    /// The bits from `low` up of a unit's pin. `pin` is its index among the pins of all units.
+    Unit {
+        pin: usize,
+        low: u32,
+    },
+    HoldHigh,
 }
 
 impl Role {
-    pub(crate) const FLASH: [Self; 4] = [Self::FlashSelect, Self::FlashClock, Self::FlashOut, Self::FlashIn];
+    /// In the order of the ports of `eceval_board`.
+    pub(super) fn all(units: &Units) -> Vec<Role> {
+        let role = |key: &str, purpose, direction, most_pins| Role { key: key.into(), purpose, direction, most_pins };
+        let mut roles = vec![
+            role("clock", Purpose::Clock, Direction::In, 1),
+            role("reset", Purpose::Reset, Direction::In, 1),
+            role("serial_rx", Purpose::SerialRx, Direction::In, 1),
+            role("serial_tx", Purpose::SerialTx, Direction::Out, 1),
+            role("running_led", Purpose::RunningLed, Direction::Out, 1),
+            role("collecting_led", Purpose::CollectingLed, Direction::Out, 1),
+            role("error_led", Purpose::ErrorLed, Direction::Out, 1),
+        ];
+        for (pin, placed) in units.pins().enumerate() {
+            roles.extend(placed.pin.keys.iter().map(|BoardKey { key, bits }| {
+                role(key, Purpose::Unit { pin, low: bits.start }, placed.direction(), bits.len())
+            }));
+        }
+        roles.push(role("hold_high", Purpose::HoldHigh, Direction::Out, 32));
+        roles
+    }
+
+    /// The port of `eceval_board`.
+    pub fn port(&self) -> String {
+        self.key.clone() + self.direction.suffix()
+    }
 }
 
 /// The pins of one role, the lowest bit first.

@@ -2,20 +2,23 @@
 
 use std::collections::HashMap;
 
+use eceval_datapath::units::flash;
+
 use super::pins::Pull;
-use super::{BAUD, Board, Family, ImageSource, Role, clocks_per_bit};
+use super::{BAUD, Board, Family, ImageSource, Purpose, clocks_per_bit};
 
 /// A table's name and a key in it.
-type Key = (&'static str, &'static str);
+type Key<'a> = (&'static str, &'a str);
 
 pub(super) struct Broken {
     /// The first of these that the file itself sets gets the blame.
-    pub(super) keys: Vec<Key>,
+    pub(super) keys: Vec<(&'static str, String)>,
     pub(super) message: String,
 }
 
 fn require(holds: bool, keys: &[Key], message: impl Into<String>) -> Result<(), Broken> {
-    if holds { Ok(()) } else { Err(Broken { keys: keys.to_vec(), message: message.into() }) }
+    let keys = keys.iter().map(|&(table, key)| (table, key.to_owned()));
+    if holds { Ok(()) } else { Err(Broken { keys: keys.collect(), message: message.into() }) }
 }
 
 pub(super) fn check(board: &Board) -> Result<(), Broken> {
@@ -39,13 +42,20 @@ fn clock(board: &Board, clock: super::Clock, name: &'static str) -> Result<(), B
 }
 
 fn pins(board: &Board) -> Result<(), Broken> {
-    for role in [Role::Clock, Role::SerialRx, Role::SerialTx] {
-        require(board.group(role).is_some(), &[("pins", role.key())], format!("`pins.{}` needs a pin", role.key()))?;
+    for name in board.pins.keys() {
+        let known: Vec<_> = board.roles.iter().map(|role| role.key.as_str()).collect();
+        let message = format!("unknown name `{name}`, expected one of `{}`", known.join("`, `"));
+        require(known.contains(&name.as_str()), &[("pins", name)], message)?;
     }
     let mut taken = HashMap::new();
-    for (role, group) in &board.pins {
-        let (name, most) = (role.key(), role.most_pins());
+    for role in &board.roles {
+        let (name, most) = (role.key.as_str(), role.most_pins);
         let key = ("pins", name);
+        let Some(group) = board.group(name) else {
+            let is_needed = matches!(role.purpose, Purpose::Clock | Purpose::SerialRx | Purpose::SerialTx);
+            require(!is_needed, &[key], format!("`pins.{name}` needs a pin"))?;
+            continue;
+        };
         require(
             group.pins.len() <= most,
             &[key],
@@ -53,7 +63,7 @@ fn pins(board: &Board) -> Result<(), Broken> {
         )?;
         let can_pull = group.pull != Pull::Down || board.fpga.family != Family::Ice40;
         require(can_pull, &[key], format!("`{name}`: an iCE40 has no pull-down resistors"))?;
-        let has_polarity = !matches!(role, Role::Clock | Role::HoldHigh);
+        let has_polarity = !matches!(role.purpose, Purpose::Clock | Purpose::HoldHigh);
         require(has_polarity || !group.active_low, &[key], format!("`{name}` cannot be active low"))?;
         for pin in &group.pins {
             if let Some(other) = taken.insert(pin, name) {
@@ -77,9 +87,9 @@ fn memory(board: &Board) -> Result<(), Broken> {
             let aligned = board.memory.flash_address.is_some_and(|address| address < 1 << 24 && address % 4096 == 0);
             let message = "an image in flash needs a `flash_address` that is a multiple of 0x1000, below 0x1000000";
             require(aligned, &[("memory", "flash_address"), image], message)?;
-            Role::FLASH.into_iter().try_for_each(|role| {
-                let message = format!("an image in flash needs `pins.{}`", role.key());
-                require(board.group(role).is_some(), &[("pins", role.key()), image], message)
+            [flash::SELECT, flash::CLOCK, flash::OUT, flash::IN].into_iter().try_for_each(|key| {
+                let message = format!("an image in flash needs `pins.{key}`");
+                require(board.group(key).is_some(), &[("pins", key), image], message)
             })
         }
     }
@@ -95,7 +105,7 @@ fn tool_words(board: &Board) -> Result<(), Broken> {
         (("tools", "place_and_route"), &tools.place_and_route),
         (("tools", "loader"), &tools.loader),
     ];
-    let io_types = board.pins.iter().map(|(role, group)| (("pins", role.key()), group.io_type.as_slice()));
+    let io_types = board.pins.iter().map(|(key, group)| (("pins", key.as_str()), group.io_type.as_slice()));
     for (key, words) in lists.into_iter().chain(io_types) {
         for word in words {
             let plain =

@@ -9,6 +9,7 @@ use askama::Template;
 use eceval_datapath::{Boot, Design};
 
 use crate::board::{Board, ClockSource, LOW_BITS};
+use crate::verilog::module_file;
 use crate::{Error, File, rtl, test_bench};
 pub use recipe::REPORT;
 pub(crate) use recipe::{CELL_COUNTS, DELAYS, Recipe, Step, TIMING};
@@ -61,9 +62,9 @@ pub fn files(design: &Design, board: &Board) -> Result<Vec<File>, Error> {
     let mut files = rtl(design)?;
     let budget = board.ram_budget(design)?;
     if let Some(memory) = files.iter_mut().find(|file| budget.is_sliced && file.path == "rtl/eceval_memory.v") {
-        *memory = File::render(memory.path.clone(), &SlicedMemory { design })?;
+        *memory = module_file("eceval_memory", &SlicedMemory { design }.render()?);
     }
-    files.push(File::render("rtl/eceval_board.v", &top::Top::new(design, board))?);
+    files.push(module_file("eceval_board", &top::Top::new(design, board).render()?));
 
     let sources = &files.iter().map(|file| file.path.clone()).collect::<Vec<_>>();
     let recipe = &Recipe::new(design, board);

@@ -1,6 +1,7 @@
 //! The commands from Verilog to a board. Both `eceval build` and the Makefile follow them.
 
-use eceval_datapath::{Boot, Design, Latch};
+use eceval_datapath::units::flash;
+use eceval_datapath::{Boot, Design};
 
 use crate::board::{Board, Family};
 use crate::output::ledger;
@@ -71,7 +72,7 @@ impl Recipe {
             constraints,
             bitstream,
             image_address: match design.image.boot {
-                Boot::Flash(address) if design.uses_latch(Latch::Flash) => Some(address),
+                Boot::Flash(address) if design.pins().any(|placed| placed.pin.name == flash::PINS) => Some(address),
                 _ => None,
             },
             synthesis: Step::new(needs.synthesis, "-s synth.ys", "eceval.json", "synthesis.log"),

@@ -1,37 +1,41 @@
 //! `eceval_board`: joins the ports of `eceval_top` to a board's pins.
 
 use askama::Template;
-use eceval_datapath::{Design, Kind, Latch, Phase, Port};
+use eceval_datapath::unit::{Direction, PlacedPin};
+use eceval_datapath::{Design, Kind, Phase};
 
-use crate::board::{Board, ClockSource, PinGroup, Role};
-use crate::verilog::top_ports;
-use crate::{Names, Wire};
+use crate::board::{Board, ClockSource, PinGroup, Purpose, Role};
+use crate::verilog::{slice, top_ports};
+use crate::{Carries, ChipPort, Input, Names, Wire};
 
 /// An iCE40's block RAM needs 15.
 const RESET_MICROSECONDS: u32 = 50;
 
 /// A port of `eceval_board`, and its pins.
 pub struct BoardPort<'a> {
-    pub role: Role,
+    pub role: &'a Role,
     pub wire: Wire,
     pub group: &'a PinGroup,
 }
 
-/// Pins that this design has no use for are left alone, except for LEDs, which could glow if they floated.
+/// The pin of a unit with this index, if the design has the unit.
+fn present_pin(design: &Design, index: usize) -> Option<PlacedPin<'_>> {
+    design.catalogue.pins().nth(index).filter(|pin| design.units().any(|(id, _)| id == pin.unit))
+}
+
+/// Pins that this design has no use for are left alone, except for lamps, which could glow if they floated.
 pub fn board_ports<'a>(design: &Design, board: &'a Board) -> Vec<BoardPort<'a>> {
-    let is_wanted = |role: &Role| match role {
-        Role::SerialRx => design.has_streams(),
-        Role::Button => design.uses_port(Port::Button),
-        Role::GpioIn => design.uses_port(Port::Gpio),
-        Role::GpioOut => design.uses_latch(Latch::Gpio),
-        _ if Role::FLASH.contains(role) => design.uses_latch(Latch::Flash),
+    let is_lamp = |index| design.catalogue.pins().nth(index).is_some_and(|placed| placed.pin.is_lamp);
+    let is_wanted = |role: &&Role| match role.purpose {
+        Purpose::SerialRx => design.has_streams(),
+        Purpose::Unit { pin, .. } => is_lamp(pin) || present_pin(design, pin).is_some(),
         _ => true,
     };
-    let port = |role: Role| {
-        let group = board.group(role)?;
+    let port = |role: &'a Role| {
+        let group = board.group(&role.key)?;
         Some(BoardPort { role, wire: Wire::new(role.port(), group.pins.len() as u32), group })
     };
-    board.pins.keys().copied().filter(is_wanted).filter_map(port).collect()
+    board.roles.iter().filter(is_wanted).filter_map(port).collect()
 }
 
 #[derive(Template)]
@@ -39,23 +43,18 @@ pub fn board_ports<'a>(design: &Design, board: &'a Board) -> Vec<BoardPort<'a>> 
 pub(super) struct Top<'a> {
     design: &'a Design,
     board: &'a Board,
-    names: Names,
     pins: Vec<BoardPort<'a>>,
-    chip_ports: Vec<Wire>,
+    chip_ports: Vec<ChipPort<'a>>,
 }
 
 impl<'a> Top<'a> {
     pub(super) fn new(design: &'a Design, board: &'a Board) -> Self {
         let names = Names::new(design);
-        Self { design, board, pins: board_ports(design, board), chip_ports: top_ports(design, &names), names }
+        Self { design, board, pins: board_ports(design, board), chip_ports: top_ports(design, &names) }
     }
 
     fn halts(&self) -> bool {
         self.design.kind != Kind::Evaluator
-    }
-
-    fn has(&self, port: &str) -> bool {
-        self.chip_ports.iter().any(|known| known.name == port)
     }
 
     fn code(&self, phase: Phase) -> u8 {
@@ -67,52 +66,55 @@ impl<'a> Top<'a> {
     }
 
     /// The pins of an input as `bits` bits that are high when active. Those that the board lacks are low.
-    fn level(&self, role: Role, bits: u32) -> String {
-        let Some(port) = self.pins.iter().find(|port| port.role == role) else { return format!("{bits}'d0") };
+    fn level(&self, is_wanted: impl Fn(&Role) -> bool, bits: u32) -> String {
+        let Some(port) = self.pins.iter().find(|port| is_wanted(port.role)) else { return format!("{bits}'d0") };
         let level = format!("{}{}", if port.group.active_low { "~" } else { "" }, port.wire.name);
         if port.wire.bits < bits { format!("{{{}'d0, {level}}}", bits - port.wire.bits) } else { level }
     }
 
-    /// The inputs that can change at any moment, and so pass through two flip-flops.
-    fn synchronised(&self) -> Vec<(&'static str, Role, u32)> {
-        let inputs = [("button", Role::Button, 1), ("gpio", Role::GpioIn, 8)];
-        inputs.into_iter().filter(|(name, ..)| self.has(&format!("{name}_i"))).collect()
+    fn pressed(&self) -> String {
+        self.level(|role| role.purpose == Purpose::Reset, 1)
+    }
+
+    fn pin_level(&self, placed: &PlacedPin) -> String {
+        self.level(|role| placed.pin.keys.iter().any(|known| known.key == role.key), placed.bits())
+    }
+
+    /// The inputs that can change at any moment, and so pass through two flip-flops: each with its level.
+    fn synchronised(&self) -> Vec<(Wire, String)> {
+        let pins = crate::pins_of(self.design, Direction::In).filter(|placed| placed.pin.is_asynchronous);
+        pins.map(|placed| (Wire::new(placed.pin.port(), placed.bits()), self.pin_level(&placed))).collect()
     }
 
     /// What a port of the chip is connected to.
-    fn net(&self, port: &Wire) -> String {
-        let stem = &port.name[..port.name.len() - 2];
-        match stem {
-            _ if !port.is_input() => stem.to_owned(),
-            "clk" | "rst" => stem.to_owned(),
-            "button" | "gpio" => format!("{stem}_q"),
-            "start" => "was_reset_q && !rst".into(),
-            "uart_rx" => self.level(Role::SerialRx, 1),
-            "flash" => self.level(Role::FlashIn, 1),
-            _ => format!("{}'h{:x}", port.bits, self.first_value(stem).unwrap_or(0)),
+    fn net(&self, port: &ChipPort) -> String {
+        match port.carries {
+            Carries::Out | Carries::Wire(_) | Carries::In(Input::Clock | Input::Reset) => port.stem().to_owned(),
+            Carries::Pin(placed) if placed.direction() == Direction::Out => format!("chip_{}", port.name),
+            Carries::Pin(placed) if placed.pin.is_asynchronous => format!("{}_q", port.name),
+            Carries::Pin(placed) => self.pin_level(&placed),
+            Carries::In(Input::Start) => "was_reset_q && !rst".into(),
+            Carries::In(Input::SerialRx) => self.level(|role| role.purpose == Purpose::SerialRx, 1),
+            Carries::In(Input::FirstValue(value)) => format!("{}'h{value:x}", port.bits),
+            Carries::In(Input::RxData | Input::RxValid | Input::TxReady | Input::Interrupt | Input::Timeout) => {
+                unreachable!("the top drives these itself")
+            }
         }
-    }
-
-    fn first_value(&self, stem: &str) -> Option<u32> {
-        let Kind::Halting { first_values, .. } = &self.design.kind else { return None };
-        let register = stem.strip_prefix("reg_")?;
-        self.names.registers().iter().zip(first_values).find(|(name, _)| *name == register).map(|(_, word)| word.0)
     }
 
     fn driver(&self, port: &BoardPort) -> String {
         let bits = port.wire.bits;
-        let level = match port.role {
-            Role::SerialTx if self.has("uart_tx_o") => "uart_tx || rst".into(),
-            Role::RunningLed => "running".into(),
-            Role::CollectingLed => "collecting".into(),
-            Role::ErrorLed => "failed".into(),
-            Role::Leds if self.has("leds_o") => format!("leds[{}:0]", bits - 1),
-            Role::GpioOut => format!("gpio[{}:0]", bits - 1),
-            Role::FlashSelect => "flash[2] && !rst".into(),
-            Role::FlashClock => "flash[1]".into(),
-            Role::FlashOut => "flash[0]".into(),
-            Role::SerialTx | Role::HoldHigh => format!("{bits}'b{}", "1".repeat(bits as usize)),
-            _ => format!("{bits}'d0"),
+        let level = match port.role.purpose {
+            Purpose::SerialTx if self.design.has_streams() => "uart_tx || rst".into(),
+            Purpose::SerialTx | Purpose::HoldHigh => format!("{bits}'b{}", "1".repeat(bits as usize)),
+            Purpose::RunningLed => "running".into(),
+            Purpose::CollectingLed => "collecting".into(),
+            Purpose::ErrorLed => "failed".into(),
+            Purpose::Unit { pin, low } => match present_pin(self.design, pin) {
+                Some(placed) => slice(&format!("chip_{}", placed.pin.port()), placed.bits(), low..low + bits),
+                None => format!("{bits}'d0"),
+            },
+            Purpose::Clock | Purpose::Reset | Purpose::SerialRx => unreachable!("these are inputs"),
         };
         match (port.group.active_low, level.contains(' ')) {
             (false, _) => level,

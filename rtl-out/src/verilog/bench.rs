@@ -3,7 +3,6 @@
 use askama::Template;
 use eceval_datapath::{Design, Kind};
 
-use super::signals::identifier;
 use super::view::View;
 use crate::{Error, File};
 
@@ -20,6 +19,6 @@ pub fn test_bench(design: &Design) -> Result<Option<File>, Error> {
     let Kind::Halting { first_values, .. } = &design.kind else { return Ok(None) };
     let v = &View::new(design);
     let first_values = v.exposed().iter().zip(first_values).map(|(name, word)| (name.as_str(), word.0)).collect();
-    let tags = design.tag_names.iter().map(|(tag, name)| (tag.0, identifier(name))).collect();
+    let tags = design.tag_names.iter().map(|(tag, name)| (tag.0, name.replace('-', "_"))).collect();
     File::render("tb/eceval_tb.v", &Bench { v, first_values, tags }).map(Some)
 }

@@ -5,10 +5,10 @@ use std::collections::BTreeSet;
 use eceval_datapath::{Access, Action, Bus, Condition, Design, Field, Function, Sequencing, Source, Stop, Tag, Word};
 
 use super::names::{Namer, Names, comment};
-use super::signals::identifier;
 
 /// One field of the control word.
 pub(super) struct FieldView {
+    pub(super) field: Field,
     pub(super) name: &'static str,
     pub(super) bits: u32,
     pub(super) low: u32,
@@ -47,7 +47,7 @@ impl Microcode {
         for &field in &present {
             low -= encoding.field_bits(field);
             let (name, codes) = code_names(design, names, field);
-            fields.push(FieldView { name, bits: encoding.field_bits(field), low, codes });
+            fields.push(FieldView { field, name, bits: encoding.field_bits(field), low, codes });
         }
         let mut used = BTreeSet::new();
         let mut lines = Vec::new();
@@ -93,7 +93,7 @@ fn code_names(design: &Design, names: &Names, field: Field) -> (&'static str, Ve
     let target = |register: &Option<_>| Some(register.map_or("none", |register| names.register(register)).to_owned());
     let (name, prefix, wanted): (_, _, Vec<_>) = match field {
         Field::A => ("select_a", "A", encoding.a.iter().map(|&a| Some(source(a))).collect()),
-        Field::VariableB => ("variable_b", "", Vec::new()),
+        Field::ConstantB => ("constant_b", "", Vec::new()),
         Field::B => ("select_b", "B", encoding.b.iter().map(|&b| Some(source(b))).collect()),
         Field::Copy => ("copy_to", "COPY", encoding.copies.iter().map(target).collect()),
         Field::Result => ("result_to", "SET", encoding.results.iter().map(target).collect()),
@@ -124,15 +124,9 @@ fn constant_name(design: &Design, word: Word) -> String {
 pub(super) fn action_name(design: &Design, action: Action) -> String {
     let function = match action.function {
         Function::PassB => None,
-        Function::Add => Some("add".into()),
-        Function::Subtract => Some("subtract".into()),
-        Function::And => Some("and".into()),
-        Function::Xor => Some("xor".into()),
-        Function::Retag => Some("retag".into()),
-        Function::ShiftLeft => Some("shift left".into()),
-        Function::ShiftRight => Some("shift right".into()),
         Function::NewCell(tag) => Some(format!("new {}", design.tag_name(tag))),
         Function::Input(port) => Some(format!("take {}", port.name())),
+        function => function.operation().map(|operation| operation.name.into()),
     };
     let access = action.access.and_then(|access| match access {
         Access::Read(Bus::A) => Some("read a"),
@@ -145,11 +139,10 @@ pub(super) fn action_name(design: &Design, action: Action) -> String {
         Access::PushBoth => Some("push both"),
         Access::Pop => Some("pop"),
     });
-    let parts: Vec<_> =
-        [function, access.map(str::to_owned), action.command.map(|command| identifier(&command.name()))]
-            .into_iter()
-            .flatten()
-            .collect();
+    let parts: Vec<_> = [function, access.map(str::to_owned), action.command.map(|command| command.name().to_owned())]
+        .into_iter()
+        .flatten()
+        .collect();
     if parts.is_empty() { "pass".into() } else { parts.join(" ") }
 }
 

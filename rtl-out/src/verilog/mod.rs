@@ -1,21 +1,20 @@
 //! The modules of `rtl/`: one for each box of the data-path diagram.
 
 mod bench;
+mod layout;
 mod microcode;
 mod names;
 mod ports;
-mod signals;
 mod view;
 
 use askama::Template;
-use eceval_datapath::Design;
-use eceval_datapath::units::Unit;
+use eceval_datapath::{Command, CoreWire, Design, Field, Line, Port, console};
 
 use crate::{Error, File};
 pub use bench::test_bench;
 pub use names::Names;
-pub(crate) use ports::top_ports;
-pub use ports::{Wire, core_ports};
+pub use ports::{Carries, ChipPort, Input, Wire, core_ports, pins_of};
+pub(crate) use ports::{slice, top_ports};
 use view::View;
 
 macro_rules! modules {
@@ -35,13 +34,8 @@ modules! {
     Decoder = "decoder.v",
     Sequencer = "sequencer.v",
     Registers = "registers.v",
-    Status = "status.v",
     Memory = "memory.v",
     ImageRom = "image.v",
-}
-
-fn path(module: &str) -> String {
-    format!("rtl/{module}.v")
 }
 
 /// The words in each bank of the control store.
@@ -49,37 +43,36 @@ pub(crate) fn control_store_depths(design: &Design) -> Vec<u32> {
     view::banks(design).iter().map(|bank| 1 << bank.bits).collect()
 }
 
+pub(crate) fn module_file(module: &str, text: &str) -> File {
+    File::new(format!("rtl/{module}.v"), layout::finished(text.trim_end()))
+}
+
 /// The design's Verilog. The same design always gives the same bytes.
 pub fn rtl(design: &Design) -> Result<Vec<File>, Error> {
     let v = &View::new(design);
-    let mut files = vec![
-        File::render(path("eceval_top"), &Top { v })?,
-        File::render(path("eceval_core"), &Core { v })?,
-        File::render(path("eceval_microcode"), &ControlStore { v })?,
-        File::render(path("eceval_decoder"), &Decoder { v })?,
-        File::render(path("eceval_sequencer"), &Sequencer { v })?,
-        File::render(path("eceval_registers"), &Registers { v })?,
-        File::render(path("eceval_status"), &Status { v })?,
-    ];
+    let mut files = Vec::new();
+    let mut add = |module: &str, text: String| files.push(module_file(module, &text));
+    add("eceval_top", Top { v }.render()?);
+    add("eceval_core", Core { v }.render()?);
+    add("eceval_microcode", ControlStore { v }.render()?);
+    add("eceval_decoder", Decoder { v }.render()?);
+    add("eceval_sequencer", Sequencer { v }.render()?);
+    add("eceval_registers", Registers { v }.render()?);
     if v.has_memory() {
-        files.push(File::render(path("eceval_memory"), &Memory { v })?);
+        add("eceval_memory", Memory { v }.render()?);
     }
-    if v.has("take_image") {
-        files.push(File::render(path("eceval_image"), &ImageRom { v })?);
+    if v.has_image() {
+        add("eceval_image", ImageRom { v }.render()?);
     }
+    if v.is_shaped() {
+        add("eceval_cut", include_str!("../../templates/shaped/cut.v").into());
+    }
+    let mut circuits: Vec<_> = design.units().map(|(_, unit)| unit.circuit.clone()).collect();
     if design.has_streams() {
-        files.push(File::new(path("eceval_console"), include_str!("../../templates/console.v")));
-        files.push(File::new(path("eceval_fifo_ram"), include_str!("../../templates/fifo_ram.v")));
+        add("eceval_console", include_str!("../../templates/console.v").into());
+        add("eceval_fifo_ram", include_str!("../../templates/fifo_ram.v").into());
+        circuits.extend(console::circuits());
     }
-    let needed = |unit: &Unit| match unit {
-        Unit::Alu => true,
-        Unit::TagTest => v.tests_tags(),
-        Unit::Stack => v.has_stack(),
-        Unit::Allocator => v.has_allocator(),
-        Unit::Divider => v.has("divide"),
-        Unit::Multiplier => v.has("multiply"),
-        Unit::UartRx | Unit::UartTx | Unit::Fifo | Unit::FlowControl => design.has_streams(),
-    };
-    files.extend(Unit::ALL.into_iter().filter(needed).map(|unit| File::new(path(unit.module_name()), unit.verilog())));
+    circuits.iter().for_each(|circuit| add(&circuit.module, circuit.verilog()));
     Ok(files)
 }

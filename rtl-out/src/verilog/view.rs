@@ -3,13 +3,19 @@
 mod buses;
 mod dispatch;
 mod tree;
+mod units;
 
-use eceval_datapath::{Boot, Control, Design, Kind, Latch, Port, RegisterId, Role, Trap, Word};
+use std::collections::BTreeSet;
 
-use super::microcode::{Microcode, action_name, sequencing_name};
+use eceval_datapath::units::status::has_phases;
+use eceval_datapath::{
+    Action, Boot, Command, Control, CoreWire, Design, Field, Gates, Kind, Line, Port, Raised, RegisterId, Role, Trap,
+    Word,
+};
+
+use super::microcode::{FieldView, Microcode, action_name, sequencing_name};
 use super::names::{Names, comment};
-use super::ports::{Wire, core_ports, inner_ports, shared_ports, top_ports};
-use super::signals::{self, Raised, Signals, identifier};
+use super::ports::{Carries, ChipPort, Wire, core_ports, inner_ports, shared_ports, top_ports};
 use crate::board::clocks_per_bit;
 
 /// With fewer, the receiver cannot find the middle of a bit.
@@ -22,7 +28,8 @@ pub(super) struct View<'a> {
     pub(super) design: &'a Design,
     pub(super) names: Names,
     pub(super) microcode: Microcode,
-    signals: Signals,
+    /// The control lines that some word raises.
+    lines: BTreeSet<Line>,
     pub(super) word_bits: u32,
     pub(super) state_bits: u32,
     pub(super) address_bits: u32,
@@ -37,9 +44,26 @@ pub(super) struct Case {
 
 /// A field that is decoded into control signals.
 pub(super) struct Decoder {
-    pub(super) field: &'static str,
+    pub(super) name: &'static str,
+    pub(super) field: Field,
     pub(super) signals: Vec<Wire>,
     pub(super) cases: Vec<Case>,
+}
+
+impl Decoder {
+    /// From the lines that each code raises, and what it means.
+    fn new(name: &'static str, field: Field, codes: Vec<(Raised, String)>) -> Self {
+        let lines: BTreeSet<_> = codes.iter().flat_map(|(raised, _)| raised).map(|&(line, _)| line).collect();
+        let cases = codes.iter().enumerate().map(|(code, (raised, meaning))| {
+            let assignments = raised.iter().map(|&(line, value)| match line.bits() {
+                1 => format!("{}_o = 1'b1; ", line.name()),
+                bits => format!("{}_o = {bits}'h{value:x}; ", line.name()),
+            });
+            Case { code, value: assignments.collect(), meaning: comment(meaning) }
+        });
+        let signals = lines.iter().map(|line| Wire::new(line.name(), line.bits())).collect();
+        Self { name, field, signals, cases: cases.collect() }
+    }
 }
 
 pub(super) struct RegisterView {
@@ -69,19 +93,13 @@ pub(super) fn banks(design: &Design) -> Vec<Bank> {
     vec![Bank { start: 0, bits: state_bits - 1 }, Bank { start: half as u32, bits: rest }]
 }
 
-/// What can drive the result bus besides the ALU: the signal that selects it, and its value in 32 bits.
-pub(super) struct Tap {
-    pub(super) select: String,
-    pub(super) value: String,
-}
-
 impl<'a> View<'a> {
     pub(super) fn new(design: &'a Design) -> Self {
         let names = Names::new(design);
         Self {
             microcode: Microcode::new(design, &names),
             names,
-            signals: Signals::new(design),
+            lines: design.lines(),
             word_bits: design.word_bits(),
             state_bits: design.microaddress_bits(),
             address_bits: design.address_bits(),
@@ -93,84 +111,78 @@ impl<'a> View<'a> {
         comment(&self.design.name)
     }
 
-    pub(super) fn has(&self, signal: &str) -> bool {
-        self.signals.has(signal)
+    pub(super) fn has(&self, line: Line) -> bool {
+        self.lines.contains(&line)
     }
 
-    /// A control signal, or zero if this machine never raises it.
-    pub(super) fn signal(&self, name: &str) -> String {
-        if self.has(name) { name.to_owned() } else { format!("{}'d0", signals::width(name)) }
+    /// A control line, or zero if this machine never raises it.
+    pub(super) fn line(&self, line: Line) -> String {
+        if self.has(line) { line.name() } else { format!("{}'d0", line.bits()) }
     }
 
     /// The same inside a module that has it as an input.
-    pub(super) fn input(&self, name: &str) -> String {
-        self.signal(name) + if self.has(name) { "_i" } else { "" }
+    pub(super) fn input(&self, line: Line) -> String {
+        self.line(line) + if self.has(line) { "_i" } else { "" }
     }
 
-    pub(super) fn field_bits(&self, name: &str) -> u32 {
-        self.microcode.fields.iter().find(|field| field.name == name).map_or(0, |field| field.bits)
+    /// The lines that read ports. A word can read one for its effect, and then nothing takes the line.
+    pub(super) fn port_lines(&self) -> Vec<String> {
+        self.lines.iter().filter(|line| matches!(line, Line::In(_))).map(|line| line.name()).collect()
+    }
+
+    fn field(&self, field: Field) -> Option<&FieldView> {
+        self.microcode.fields.iter().find(|view| view.field == field)
+    }
+
+    pub(super) fn field_bits(&self, field: Field) -> u32 {
+        self.design.encoding.field_bits(field)
     }
 
     /// A field's bits of the microword. One with a single code has none, and reads as zero.
-    pub(super) fn field_slice(&self, name: &str) -> String {
-        let field = self.microcode.fields.iter().find(|field| field.name == name);
-        field.map_or("word_i[0] & 1'b0".into(), |field| format!("word_i[{}:{}]", field.low + field.bits - 1, field.low))
+    pub(super) fn field_slice(&self, field: Field) -> String {
+        let slice = |view: &FieldView| format!("word_i[{}:{}]", view.low + view.bits - 1, view.low);
+        self.field(field).map_or("word_i[0] & 1'b0".into(), slice)
+    }
+
+    /// Those of `fields` that have any bits.
+    fn field_wires(&self, fields: &[Field]) -> Vec<Wire> {
+        fields.iter().filter_map(|&field| self.field(field)).map(|view| Wire::new(view.name, view.bits)).collect()
     }
 
     /// The fields that go to the registers.
     pub(super) fn register_fields(&self) -> Vec<Wire> {
-        let fields = ["select_a", "variable_b", "select_b", "copy_to", "result_to"]
-            .map(|name| Wire::new(name, self.field_bits(name)));
-        fields.into_iter().filter(|field| field.bits > 0).collect()
+        self.field_wires(&[Field::A, Field::ConstantB, Field::B, Field::Copy, Field::Result])
+    }
+
+    /// The fields that leave the decoder as they came.
+    pub(super) fn plain_fields(&self) -> impl Iterator<Item = &FieldView> {
+        self.microcode.fields.iter().filter(|view| !matches!(view.field, Field::Action | Field::Sequencing))
     }
 
     /// Everything that the decoder puts out.
     pub(super) fn control_wires(&self) -> Vec<Wire> {
-        let decoded = |name: &str| matches!(name, "action" | "sequencing");
-        let fields = self
-            .microcode
-            .fields
-            .iter()
-            .filter(|field| !decoded(field.name))
-            .map(|field| Wire::new(field.name, field.bits));
+        let fields = self.plain_fields().map(|view| Wire::new(view.name, view.bits));
         fields.chain(self.decoders().into_iter().flat_map(|decoder| decoder.signals)).collect()
     }
 
     pub(super) fn decoders(&self) -> [Decoder; 2] {
-        let case = |(code, (raised, meaning)): (usize, (Raised, String))| {
-            let assignments = raised.iter().map(|(name, value)| match signals::width(name) {
-                1 => format!("{name}_o = 1'b1; "),
-                bits => format!("{name}_o = {bits}'h{value:x}; "),
-            });
-            Case { code, value: assignments.collect(), meaning: comment(&meaning) }
-        };
-        let wires = |signals: &std::collections::BTreeMap<String, u32>| {
-            signals.iter().map(|(name, &bits)| Wire::new(name, bits)).collect()
-        };
-        let actions =
-            self.design.actions().map(|action| (signals::of_action(action), action_name(self.design, action)));
-        let sequencings = self.design.encoding.sequencings.iter();
-        let sequencings = sequencings.map(|&how| (signals::of_sequencing(how), sequencing_name(self.design, how)));
+        let design = self.design;
+        let actions = design.actions().map(|action| (Action::lines(action), action_name(design, action)));
+        let sequencings = design.encoding.sequencings.iter().map(|&how| (how.lines(), sequencing_name(design, how)));
         [
-            Decoder {
-                field: "action",
-                signals: wires(&self.signals.action),
-                cases: actions.enumerate().map(case).collect(),
-            },
-            Decoder {
-                field: "sequencing",
-                signals: wires(&self.signals.sequencing),
-                cases: sequencings.enumerate().map(case).collect(),
-            },
+            Decoder::new("action", Field::Action, actions.collect()),
+            Decoder::new("sequencing", Field::Sequencing, sequencings.collect()),
         ]
     }
 
-    /// The control signals that the sequencer takes.
-    pub(super) fn sequencer_signals(&self) -> Vec<Wire> {
-        let for_units = ["scrub", "tag_want", "tag_care", "if_less", "if_fixnums", "if_fits"];
-        let own = self.signals.sequencing.iter().filter(|(name, _)| !for_units.contains(&name.as_str()));
-        let links = ["take_link", "push_link"].into_iter().filter(|name| self.has(name));
-        own.map(|(name, &bits)| Wire::new(name, bits)).chain(links.map(|name| Wire::new(name, 1))).collect()
+    /// The control lines that the sequencer takes.
+    pub(super) fn sequencer_lines(&self) -> Vec<Wire> {
+        use Line::{Call, Dispatch, Do, IfEqual, IfTag, IfWaiting, In, Stop, ToA, ToLabel, ToLink, WhenTrue};
+        let steers = |line: &&Line| {
+            matches!(line, IfTag | IfEqual | IfWaiting | WhenTrue | Call | ToA | ToLink | ToLabel | Stop | Dispatch(_))
+                || matches!(line, In(Port::Link) | Do(Command::PushLink))
+        };
+        self.lines.iter().filter(steers).map(|line| Wire::new(line.name(), line.bits())).collect()
     }
 
     pub(super) fn word(&self, word: Word) -> String {
@@ -186,9 +198,8 @@ impl<'a> View<'a> {
         if bits < total { format!("{{{}'d0, {value}}}", total - bits) } else { value.to_owned() }
     }
 
-    /// Whether the templates dictate the gates of the slow paths. A small machine is fast enough without, and smaller.
     pub(super) fn is_shaped(&self) -> bool {
-        self.design.encoding.b.len() > 32 || self.design.encoding.a.len() > 8
+        self.design.gates == Gates::Shaped
     }
 
     /// The attribute that makes synthesis map an instance on its own, as shallow as it can.
@@ -212,56 +223,6 @@ impl<'a> View<'a> {
     /// The registers that are ports of a machine that halts.
     pub(super) fn exposed(&self) -> &[String] {
         &self.names.registers()[..if self.halts() { self.design.machine_registers().count() } else { 0 }]
-    }
-
-    pub(super) fn taps(&self) -> Vec<Tap> {
-        let ports = Port::ALL.iter().filter(|&&port| self.design.uses_port(port)).map(|&port| {
-            let (value, bits) = match port {
-                Port::Receive => ("rx_data_i".to_owned(), 8),
-                Port::StackPointer | Port::Free => (identifier(port.name()), 24),
-                Port::MaxDepth => ("max_depth_o".into(), 24),
-                Port::PushesLow => ("pushes_o[23:0]".into(), 24),
-                Port::PushesHigh => ("pushes_o[47:24]".into(), 24),
-                Port::Quotient | Port::Remainder | Port::ProductLow | Port::ProductHigh => {
-                    (identifier(port.name()), 28)
-                }
-                Port::Link => (format!("{{TAG_LABEL, {}}}", self.widened("link", self.state_bits, 24)), 31),
-                Port::Image => ("image_word".into(), self.word_bits),
-                Port::Phase => ("phase_o".into(), 3),
-                Port::Runtime => ("milliseconds".into(), 27),
-                Port::Gpio => ("gpio_i".into(), 8),
-                Port::Button | Port::Flash => (format!("{}_i", port.name()), 1),
-            };
-            Tap { select: format!("take_{}", identifier(port.name())), value: self.widened(&value, bits, 32) }
-        });
-        ports.collect()
-    }
-
-    /// For each port or stream that can keep a word waiting: the expression that says it does.
-    pub(super) fn waits(&self, streams: bool) -> String {
-        let all = [
-            (true, "take_receive", "!rx_valid_i"),
-            (true, "send", "!tx_ready_i"),
-            (false, "take_quotient", "dividing"),
-            (false, "take_remainder", "dividing"),
-            (false, "take_product_low", "multiplying"),
-            (false, "take_product_high", "multiplying"),
-        ];
-        let present = all.iter().filter(|(is_stream, signal, _)| *is_stream == streams && self.has(signal));
-        let terms: Vec<_> = present.map(|(_, signal, busy)| format!("{signal} && {busy}")).collect();
-        if terms.is_empty() { "1'b0".into() } else { terms.join(" || ") }
-    }
-
-    pub(super) fn latches(&self) -> Vec<Wire> {
-        Latch::ALL
-            .iter()
-            .filter(|&&latch| self.design.uses_latch(latch))
-            .map(|latch| Wire::new(latch.name(), latch.bits()))
-            .collect()
-    }
-
-    pub(super) fn drives_pins(&self, latch: &Wire) -> bool {
-        [Latch::Leds, Latch::Gpio, Latch::Flash].iter().any(|pins| pins.name() == latch.name)
     }
 
     pub(super) fn state(&self, address: u32) -> String {
@@ -306,18 +267,12 @@ impl<'a> View<'a> {
         self.design.memory.cells > 0
     }
 
-    pub(super) fn has_stack(&self) -> bool {
-        ["push", "pop", "set_stack_pointer", "take_stack_pointer", "take_max_depth", "take_pushes_low"]
-            .iter()
-            .any(|name| self.has(name))
+    pub(super) fn has_image(&self) -> bool {
+        self.has(Line::In(Port::Image))
     }
 
-    pub(super) fn has_allocator(&self) -> bool {
-        ["allocate", "set_free", "set_limit", "take_free"].iter().any(|name| self.has(name))
-    }
-
-    pub(super) fn tests_tags(&self) -> bool {
-        self.has("if_tag")
+    pub(super) fn has_phases(&self) -> bool {
+        has_phases(self.design)
     }
 
     pub(super) fn bank_of(&self, address: u32) -> usize {
@@ -326,7 +281,7 @@ impl<'a> View<'a> {
 
     /// Whether the machine reads the time.
     pub(super) fn has_clock(&self) -> bool {
-        self.design.uses_port(Port::Runtime)
+        self.is_read(CoreWire::LastTick)
     }
 
     /// Each with its default. An instance may give them by position, so a new one goes last.
@@ -351,19 +306,28 @@ impl<'a> View<'a> {
         eceval_datapath::bits_for(2 * self.design.image.cells.len()).max(1)
     }
 
-    pub(super) fn core_ports(&self) -> Vec<Wire> {
+    pub(super) fn core_ports(&self) -> Vec<ChipPort<'a>> {
         core_ports(self.design, &self.names)
     }
 
-    pub(super) fn top_ports(&self) -> Vec<Wire> {
+    /// The core's outputs that just show one of its wires, each with that wire.
+    pub(super) fn shown_wires(&self) -> Vec<(String, &'static str)> {
+        let shown = |port: ChipPort| match port.carries {
+            Carries::Wire(wire) => Some((port.wire.name, wire.name())),
+            Carries::In(_) | Carries::Out | Carries::Pin(_) => None,
+        };
+        self.core_ports().into_iter().filter_map(shown).collect()
+    }
+
+    pub(super) fn top_ports(&self) -> Vec<ChipPort<'a>> {
         top_ports(self.design, &self.names)
     }
 
-    pub(super) fn shared_ports(&self) -> Vec<Wire> {
+    pub(super) fn shared_ports(&self) -> Vec<ChipPort<'a>> {
         shared_ports(self.design, &self.names)
     }
 
-    pub(super) fn inner_ports(&self) -> Vec<Wire> {
+    pub(super) fn inner_ports(&self) -> Vec<ChipPort<'a>> {
         inner_ports(self.design)
     }
 }

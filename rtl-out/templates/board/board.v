@@ -53,15 +53,15 @@ module eceval_board (
 
   always @(posedge clk) begin
     locked_q  <= {locked_q[0], locked};
-    pressed_q <= {pressed_q[1:0], {{ self.level(Role::Reset, 1) }}};
+    pressed_q <= {pressed_q[1:0], {{ self.pressed() }}};
     if (!locked_q[1] || pressed_q[2:1] == 2'b01) age_q <= 0;
     else if (rst) age_q <= age_q + 1'b1;
   end
-{%- for (name, role, bits) in self.synchronised() %}
+{%- for (pin, level) in self.synchronised() %}
 
-  reg [{{ bits - 1 }}:0] {{ name }}_early_q, {{ name }}_q;
+  reg [{{ pin.bits - 1 }}:0] {{ pin.name }}_early_q, {{ pin.name }}_q;
 
-  always @(posedge clk) { {{- name }}_q, {{ name }}_early_q} <= { {{- name }}_early_q, {{ self.level(*role, *bits) }}};
+  always @(posedge clk) { {{- pin.name }}_q, {{ pin.name }}_early_q} <= { {{- pin.name }}_early_q, {{ level }}};
 {%- endfor %}
 {%- if self.halts() %}
 
@@ -98,7 +98,7 @@ module eceval_board (
   end
 {%- endif %}
 
-  // Until reset has taken hold, the serial line is kept idle and a flash deselected.
+  // Until reset has taken hold, the serial line is kept idle.
 {%- for port in pins %}
 {%- if !port.wire.is_input() %}
   assign {{ port.wire.name }} = {{ self.driver(port) }};

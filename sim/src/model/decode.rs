@@ -2,7 +2,8 @@
 
 use std::collections::HashMap;
 
-use eceval_datapath::{Access, Bus, Command, Condition, Design, Function, Microword, Next, Port, Source, Stop};
+use eceval_datapath::unit::UnitId;
+use eceval_datapath::{Access, Bus, Command, Condition, Design, Function, Microword, Next, Port, Source, Stop, Tag};
 
 /// Registers, the memory's output and constants all live in one array, so a bus is an index into it.
 pub(super) type Slot = u16;
@@ -21,13 +22,18 @@ pub(super) enum Work {
     Read,
     WriteCar,
     WriteCdr,
-    Allocate,
+    Allocate(Tag),
     Save,
     Push,
     PushBoth,
     Pop,
-    Input(Port),
-    Command(Command),
+    PopLink,
+    PushLink,
+    TakeImage,
+    FetchImage,
+    /// A unit, and the index of its port or command.
+    Input(UnitId, u8),
+    Command(UnitId, u8),
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -56,7 +62,8 @@ pub(super) struct Decoded {
     pub(super) result: Slot,
     /// The bus that addresses a read.
     pub(super) read: Slot,
-    pub(super) function: Function,
+    /// An index into [`Function::OPERATIONS`], or `None` where bus B or the work gives the result.
+    pub(super) operation: Option<u8>,
     pub(super) work: Work,
     pub(super) steer: Steer,
     pub(super) want: u8,
@@ -101,7 +108,7 @@ pub(super) fn decode(design: &Design, slots: &mut Slots) -> Code {
             copy,
             result,
             read: if word.action.access == Some(Access::Read(Bus::B)) { b } else { a },
-            function: if word.result.is_some() { word.action.function } else { Function::PassB },
+            operation: operation(word),
             work: work(word),
             steer: Steer::Jump,
             want: 0,
@@ -116,15 +123,27 @@ pub(super) fn decode(design: &Design, slots: &mut Slots) -> Code {
     Code { words, targets }
 }
 
+fn operation(word: &Microword) -> Option<u8> {
+    let function = word.action.function;
+    let index = Function::OPERATIONS.iter().position(|&(known, _)| known == function)?;
+    (word.result.is_some() && function != Function::PassB).then_some(index as u8)
+}
+
 fn work(word: &Microword) -> Work {
     match (word.action.function, word.action.command, word.action.access) {
-        (Function::Input(port), ..) => Work::Input(port),
-        (_, Some(command), _) => Work::Command(command),
+        (Function::Input(Port::Link), ..) => Work::PopLink,
+        (Function::Input(Port::Image), ..) => Work::TakeImage,
+        (Function::Input(Port::Unit(port)), ..) => Work::Input(port.unit, port.index),
+        (_, Some(Command::PushLink), _) => Work::PushLink,
+        (_, Some(Command::FetchImage), _) => Work::FetchImage,
+        (_, Some(Command::Unit(command)), _) => Work::Command(command.unit, command.index),
+        (Function::NewCell(tag), ..) => Work::Allocate(tag),
         (.., None) => Work::None,
         (.., Some(Access::Read(_))) => Work::Read,
         (.., Some(Access::WriteCar)) => Work::WriteCar,
         (.., Some(Access::WriteCdr)) => Work::WriteCdr,
-        (.., Some(Access::Allocate)) => Work::Allocate,
+        // Only a corrupt microprogram allocates a cell without naming its tag.
+        (.., Some(Access::Allocate)) => Work::Allocate(Tag::PAIR),
         (.., Some(Access::Save)) => Work::Save,
         (.., Some(Access::Push)) => Work::Push,
         (.., Some(Access::PushBoth)) => Work::PushBoth,
@@ -163,9 +182,7 @@ fn steer(decoded: &mut Decoded, word: &Microword, design: &Design, targets: &mut
         Next::Dispatch { table, otherwise, scrubs } => {
             decoded.then = targets.len() as u32;
             let arms = design.tables.get(usize::from(table)).map_or(&[][..], |table| &table.arms);
-            let target = |code| {
-                arms.iter().find(|(tags, _)| tags.contains(eceval_datapath::Tag(code))).map_or(otherwise, |arm| arm.1)
-            };
+            let target = |code| arms.iter().find(|(tags, _)| tags.contains(Tag(code))).map_or(otherwise, |arm| arm.1);
             targets.extend((0..0x80).map(target));
             if scrubs { Steer::ScrubbingDispatch } else { Steer::Dispatch }
         }

@@ -1,15 +1,19 @@
 //! The cycle-accurate model: a second implementation of the design, which runs its microprogram.
 
 mod decode;
+mod links;
 mod units;
 
 use std::sync::Arc;
 
-use eceval_datapath::{Boot, Cell, Design, Function, Kind, Latch, Phase, Port, Role, Stop, Tag, Trap, Word};
+use eceval_datapath::unit::Core;
+use eceval_datapath::units::counters::Counts;
+use eceval_datapath::{Boot, Cell, Design, Function, Kind, Phase, Role, Stop, Tag, Trap, Word};
 
 use crate::{Counters, Engine, Error, Inputs, MemoryWrite, Pins, State};
 use decode::{CAR, CDR, Code, Decoded, FIRST_REGISTER, Slots, Steer, Work};
-use units::{Arithmetic, Links};
+use links::Links;
+use units::Units;
 
 /// What the memory's output holds after a write. It is no valid word, so a microprogram that relied on the old
 /// value, which real RAMs may not keep, would fail here and differ from the Verilog.
@@ -23,26 +27,15 @@ pub struct Model {
     memory: Vec<[u32; 2]>,
     address: u32,
     links: Links,
-    stack_pointer: u32,
-    free: u32,
-    limit: u32,
-    latches: [u8; Latch::ALL.len()],
-    multiplier: Arithmetic,
-    divider: Arithmetic,
+    core: Core,
+    units: Units,
     image_word: Word,
     interrupt_waits: bool,
     timeout_waits: bool,
     stopped: Option<Stop>,
-    /// Cycles since reset.
-    now: u64,
-    counters: Counters,
-    sent: Option<u8>,
-    receiving: bool,
     write: Option<MemoryWrite>,
 
-    has_phase: bool,
     address_mask: u32,
-    stack_mask: u32,
     state_mask: u32,
     temporaries: std::ops::Range<usize>,
 }
@@ -74,24 +67,14 @@ impl Model {
             memory,
             address: design.reset,
             links: Links::new(design.call_depth),
-            stack_pointer: 0,
-            free: 0,
-            limit: 0,
-            latches: [0; _],
-            multiplier: Arithmetic::default(),
-            divider: Arithmetic::default(),
+            core: Core::new(&design),
+            units: Units::new(&design, 0),
             image_word: Word(0),
             interrupt_waits: false,
             timeout_waits: false,
             stopped: None,
-            now: 0,
-            counters: Counters::default(),
-            sent: None,
-            receiving: false,
             write: None,
-            has_phase: design.uses_latch(Latch::Phase),
             address_mask: design.address_mask(),
-            stack_mask: design.stack_mask(),
             state_mask: (1 << design.microaddress_bits()) - 1,
             temporaries: first + kept..first + design.registers.len(),
             design,
@@ -103,16 +86,8 @@ impl Model {
         self.memory[(address & self.address_mask) as usize] = cell.map(|word| word.0);
     }
 
-    fn phase(&self) -> Phase {
-        if self.has_phase { Phase::from_code(self.latches[Latch::Phase as usize]) } else { Phase::Evaluating }
-    }
-
-    fn shielded(&self) -> bool {
-        self.latches[Latch::Shield as usize] != 0
-    }
-
     /// A cycle with reset or start high.
-    fn clear(&mut self, reset: bool) {
+    fn clear(&mut self, Inputs { reset, levels, .. }: Inputs) {
         let (address, first_values) = match &self.design.kind {
             Kind::Halting { start, first_values } if !reset => (*start, &first_values[..]),
             _ => (self.design.reset, &[][..]),
@@ -124,29 +99,27 @@ impl Model {
         self.stopped = (reset && self.design.kind != Kind::Evaluator).then_some(Stop::Idle);
         self.address = address;
         self.links = Links::new(self.design.call_depth);
-        (self.stack_pointer, self.free, self.limit, self.now) = (0, 0, 0, 0);
         (self.interrupt_waits, self.timeout_waits) = (false, false);
-        (self.multiplier, self.divider, self.latches, self.counters) = Default::default();
+        (self.core, self.units) = (Core::new(&self.design), Units::new(&self.design, levels));
     }
 
     /// Runs words until one needs attention, and gives the number of allocations and of instructions.
     /// With `WATCHED` it runs one word, and notes its write.
-    fn run<const WATCHED: bool>(&mut self, inputs: &Inputs, limit: u64) -> (Option<Break>, u64, u64) {
+    fn run<const WATCHED: bool>(&mut self, limit: u64) -> (Option<Break>, u64, u64) {
         let code = self.code.clone();
-        let end = self.now.saturating_add(limit);
+        let end = self.core.now.saturating_add(limit);
         let (mut address, mut conses, mut instructions) = (self.address, 0, 0);
         let outcome = loop {
             let Some(word) = code.words.get(address as usize) else {
                 // Only a corrupt microprogram gets here. The hardware would run noise.
-                self.now += 1;
+                self.core.now += 1;
                 self.stopped = Some(Stop::Error);
                 break Some(Break::Event);
             };
             let (a, b) = (self.slots[usize::from(word.a)], self.slots[usize::from(word.b)]);
-            let mut result = match word.function {
-                Function::PassB => b,
-                Function::NewCell(tag) => Word::new(tag, self.free).0,
-                function => function.apply(Word(a), Word(b)).unwrap_or_default().0,
+            let mut result = match word.operation {
+                None => b,
+                Some(index) => (Function::OPERATIONS[usize::from(index)].1.apply)(Word(a), Word(b)).0,
             };
             let mut outcome = None;
             match word.work {
@@ -154,43 +127,48 @@ impl Model {
                 Work::Read => self.read(self.slots[usize::from(word.read)]),
                 Work::Pop => outcome = self.pop(),
                 Work::Save => {
-                    self.counters.pushes += 1;
-                    self.counters.max_depth = self.counters.max_depth.max(u64::from(self.stack_pointer) + 1);
+                    self.core.stack.count();
                     outcome = self.push::<WATCHED>(a, 0);
                 }
                 Work::Push => outcome = self.push::<WATCHED>(a, 0),
                 Work::PushBoth => outcome = self.push::<WATCHED>(a, b),
                 Work::WriteCar => self.store::<WATCHED>(b, Some(a), None),
                 Work::WriteCdr => self.store::<WATCHED>(a, None, Some(b)),
-                Work::Allocate => {
-                    self.store::<WATCHED>(self.free, Some(a), Some(b));
-                    outcome = (self.free >= self.limit && !self.shielded()).then_some(Break::Trap(Trap::HeapExhausted));
-                    self.free = (self.free + 1) & self.address_mask;
+                Work::Allocate(tag) => {
+                    let (cell, is_exhausted) = self.core.heap.allocate();
+                    self.store::<WATCHED>(cell, Some(a), Some(b));
+                    (result, outcome) = (Word::new(tag, cell).0, self.fault(is_exhausted, Trap::HeapExhausted));
                     conses += 1;
                 }
-                Work::Input(port) => match self.input(port, inputs) {
-                    Some(value) => (result, outcome) = (value, (port == Port::Receive).then_some(Break::Event)),
+                Work::PopLink => result = Word::new(Tag::LABEL, self.links.pop()).0,
+                Work::PushLink => self.links.push(b & self.state_mask),
+                Work::TakeImage => result = self.image_word.0,
+                Work::FetchImage => {
+                    let cell = self.design.image.cells.get(b as usize / 2);
+                    self.image_word = cell.map_or(Word(0), |cell| cell[b as usize % 2]);
+                }
+                Work::Input(unit, port) => match self.units.read(unit, port, &mut self.core) {
+                    Some(value) => (result, outcome) = (value, self.core.is_eventful.then_some(Break::Event)),
                     None => {
-                        self.now += 1;
+                        self.core.now += 1;
                         address = word.otherwise;
-                        if port == Port::Receive || self.now == end {
-                            break (port == Port::Receive).then_some(Break::Starved);
+                        if self.core.streams.receiving || self.core.now == end {
+                            break self.core.streams.receiving.then_some(Break::Starved);
                         }
                         continue;
                     }
                 },
-                Work::Command(command) => {
-                    self.command(command, a, b);
-                    outcome = matches!(command, eceval_datapath::Command::Send | eceval_datapath::Command::Set(_))
-                        .then_some(Break::Event);
+                Work::Command(unit, command) => {
+                    self.units.obey(unit, command, &mut self.core, [a, b]);
+                    outcome = self.core.is_eventful.then_some(Break::Event);
                 }
             }
             self.slots[usize::from(word.result)] = result;
             self.slots[usize::from(word.copy)] = a;
             instructions += u64::from(word.instructions);
             address = self.next(word, &code, a, b, &mut outcome);
-            self.now += 1;
-            if outcome.is_some() || self.now == end {
+            self.core.now += 1;
+            if outcome.is_some() || self.core.now == end {
                 break outcome;
             }
         };
@@ -256,18 +234,21 @@ impl Model {
 
     #[inline(always)]
     fn push<const WATCHED: bool>(&mut self, car: u32, cdr: u32) -> Option<Break> {
-        let overflows = self.stack_pointer == self.design.memory.stack_words && !self.shielded();
-        self.store::<WATCHED>(self.stack_pointer, Some(car), Some(cdr));
-        self.stack_pointer = (self.stack_pointer + 1) & self.stack_mask;
-        overflows.then_some(Break::Trap(Trap::StackOverflow))
+        let (slot, overflows) = self.core.stack.push();
+        self.store::<WATCHED>(slot, Some(car), Some(cdr));
+        self.fault(overflows, Trap::StackOverflow)
     }
 
     #[inline(always)]
     fn pop(&mut self) -> Option<Break> {
-        let underflows = self.stack_pointer == 0;
-        self.read(self.stack_pointer.wrapping_sub(1) & self.stack_mask);
-        self.stack_pointer = self.stack_pointer.saturating_sub(1);
-        (underflows && !self.shielded()).then_some(Break::Trap(Trap::StackUnderflow))
+        let (slot, underflows) = self.core.stack.pop();
+        self.read(slot);
+        self.fault(underflows, Trap::StackUnderflow)
+    }
+
+    #[inline(always)]
+    fn fault(&self, happens: bool, trap: Trap) -> Option<Break> {
+        (happens && !self.core.status.is_shielded()).then_some(Break::Trap(trap))
     }
 
     /// Sends the controller to a trap's handler instead of the word that was next.
@@ -283,19 +264,23 @@ impl Model {
 
 impl Engine for Model {
     fn advance(&mut self, inputs: Inputs, limit: u64) -> Result<u64, Error> {
-        (self.sent, self.receiving, self.write) = (None, false, None);
+        self.write = None;
         if inputs.reset || inputs.start {
-            self.clear(inputs.reset);
+            self.clear(inputs);
             return Ok(1);
         }
+        let streams = &mut self.core.streams;
+        (streams.offered, streams.sent, streams.receiving) = (inputs.received, None, false);
+        self.core.is_eventful = false;
+        self.units.set_inputs(inputs.levels);
+
         // Neither the phase nor the shield changes within a run, so both are looked at once.
-        let (phase, shielded, collecting) = (self.phase(), self.shielded(), self.pins().collecting);
-        let (began, was_running) = (self.now, self.stopped.is_none());
-        let can_interrupt = !shielded && phase != Phase::Booting;
+        let (status, began, was_running) = (self.core.status, self.core.now, self.stopped.is_none());
+        let can_interrupt = !status.is_shielded() && status.phase() != Phase::Booting;
         let due = can_interrupt && (self.interrupt_waits || self.timeout_waits);
         let (outcome, conses, instructions) = match limit <= 1 || due || inputs.interrupt || inputs.timeout {
-            true => self.run::<true>(&inputs, 1),
-            false => self.run::<false>(&inputs, limit),
+            true => self.run::<true>(1),
+            false => self.run::<false>(limit),
         };
         match outcome {
             Some(Break::Trap(trap)) => self.trap(trap),
@@ -303,45 +288,43 @@ impl Engine for Model {
                 self.trap(if self.interrupt_waits { Trap::Interrupt } else { Trap::Timeout });
                 (self.interrupt_waits, self.timeout_waits) = (false, false);
                 // The handler would never see a byte that this word took.
-                self.receiving = false;
+                self.core.streams.receiving = false;
             }
             _ => {}
         }
         self.interrupt_waits |= inputs.interrupt;
         self.timeout_waits |= inputs.timeout;
 
-        let cycles = self.now - began;
-        if phase == Phase::Prompting {
-            self.counters =
-                Counters { pushes: self.counters.pushes, max_depth: self.counters.max_depth, ..Counters::default() };
-        } else if phase == Phase::Evaluating && was_running {
-            self.counters.cycles += cycles - u64::from(outcome == Some(Break::Starved));
-            self.counters.conses += if collecting { 0 } else { conses };
-            self.counters.instructions += instructions;
-        }
+        let cycles = self.core.now - began;
+        let collections = std::mem::take(&mut self.core.status.begins_collection).into();
+        let counted = cycles - u64::from(outcome == Some(Break::Starved));
+        let run = Counts { cycles: counted, conses, collections, instructions };
+        self.core.counts.add(status, if was_running { run } else { Counts::default() });
+        self.units.settle(self.core.now);
         Ok(cycles)
     }
 
     fn pins(&self) -> Pins {
-        let latch = |latch: Latch| self.latches[latch as usize];
+        let Core { streams, status, .. } = self.core;
         Pins {
-            sent: self.sent,
-            receiving: self.receiving,
-            phase: self.phase(),
-            decoration: latch(Latch::Decoration) == 1,
-            collecting: latch(Latch::Shield) & 1 == 1,
+            sent: streams.sent,
+            receiving: streams.receiving,
+            phase: status.phase(),
+            decoration: streams.decoration,
+            collecting: status.is_collecting(),
             stopped: self.stopped,
-            leds: latch(Latch::Leds),
-            gpio: latch(Latch::Gpio),
-            flash: latch(Latch::Flash),
+            levels: self.units.outputs,
         }
     }
 
     fn observe(&mut self, state: &mut State) {
+        let Core { stack, heap, counts: Counts { cycles, conses, collections, instructions }, .. } = self.core;
         state.registers.clear();
         state.registers.extend(self.slots[usize::from(FIRST_REGISTER)..self.temporaries.end].iter().copied().map(Word));
         (state.address, state.link, state.write) = (self.address, self.links.top(), self.write);
-        (state.stack_pointer, state.free, state.counters) = (self.stack_pointer, self.free, self.counters);
+        (state.stack_pointer, state.free) = (stack.slots_in_use, heap.free);
+        let (pushes, max_depth) = (stack.pushes, stack.max_depth.into());
+        state.counters = Counters { cycles, conses, collections, instructions, pushes, max_depth };
     }
 
     fn cell(&self, address: u32) -> Cell {

@@ -8,16 +8,17 @@ use std::path::Path;
 
 use askama::Template;
 use eceval_datapath::keys::{CTRL_C, END_OF_INPUT};
+use eceval_datapath::units::flash;
 use eceval_datapath::{Boot, Cell, Design, Kind, Phase};
 use eceval_rtl_out::File;
-use eceval_rtl_out::board::{Board, ClockSource, Role};
+use eceval_rtl_out::board::{Board, ClockSource, Purpose};
 use eceval_rtl_out::flow::{Flow, Goal};
 use eceval_rtl_out::output::Overwrite;
 use eceval_rtl_out::project::{BoardPort, board_ports};
 use eceval_rtl_out::tools::SIMULATOR;
 
 use crate::flash::Flash;
-use crate::verilator::{Instance, SHIM, Verilator};
+use crate::verilator::{Instance, SHIM, Signals, Verilator};
 use crate::{Engine, Heard, Inputs, Pins, Receipt, State};
 use serial::Serial;
 use transcript::{Item, Transcript};
@@ -57,17 +58,17 @@ struct Probe<'a> {
 
 impl Probe<'_> {
     fn driver(&self, port: &BoardPort) -> String {
-        match port.role {
-            Role::Clock => "clk_i".into(),
+        match port.role.purpose {
+            Purpose::Clock => "clk_i".into(),
             // The shim starts with its inputs low, and the line must start idle.
-            Role::SerialRx => "(!inputs_i[0])".into(),
-            Role::FlashIn => "inputs_i[1]".into(),
+            Purpose::SerialRx => "(!inputs_i[0])".into(),
+            _ if port.role.key == flash::IN => "inputs_i[1]".into(),
             _ => format!("{}'d0", port.wire.bits),
         }
     }
 
-    fn level(&self, role: Role) -> String {
-        let port = self.ports.iter().find(|port| port.role == role);
+    fn level(&self, key: &str) -> String {
+        let port = self.ports.iter().find(|port| port.role.key == key);
         port.map_or("1'b0".into(), |port| format!("{}{}", if port.group.active_low { "!" } else { "" }, port.wire.name))
     }
 }
@@ -145,9 +146,7 @@ impl Netlist {
                 decoration: false,
                 collecting: false,
                 stopped: None,
-                leds: 0,
-                gpio: 0,
-                flash: 0,
+                levels: 0,
             },
         })
     }
@@ -169,11 +168,11 @@ impl Netlist {
 
     /// Runs until a pin changes or the serial port has work to do.
     fn run(&mut self, limit: u64) {
-        let inputs = u32::from(!self.serial.transmit(self.now)) | u32::from(self.flash_data) << 1;
+        let inputs = u64::from(!self.serial.transmit(self.now)) | u64::from(self.flash_data) << 1;
         let until_due = self.serial.deadline().map_or(QUIET_TICKS, |deadline| deadline.saturating_sub(self.now));
-        let (ticks, pins) = self.instance.advance(inputs, limit.min(until_due).max(1));
+        let (ticks, pins) = self.instance.advance(Signals::new(inputs, 0), limit.min(until_due).max(1));
         self.now += ticks;
-        let [data, clock, selected, line] = [16, 17, 18, 19].map(|place| pins >> place & 1 == 1);
+        let [data, clock, selected, line] = [16, 17, 18, 19].map(|place| pins.fixed >> place & 1 == 1);
         if let Some(flash) = &mut self.flash {
             self.flash_data = flash.drive(selected, clock, data, self.now);
         }

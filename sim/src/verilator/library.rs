@@ -4,13 +4,35 @@
 use std::ffi::{CString, c_char, c_void};
 use std::path::Path;
 
+use eceval_datapath::unit::Levels;
+
 use super::Error;
 
 type Create = unsafe extern "C" fn(*const c_char) -> *mut c_void;
 type Destroy = unsafe extern "C" fn(*mut c_void);
-type Advance = unsafe extern "C" fn(*mut c_void, u32, u64, *mut u64) -> u64;
+type Advance = unsafe extern "C" fn(*mut c_void, *mut Signals, u64) -> u64;
 type Observe = unsafe extern "C" fn(*mut c_void, *mut u32, usize);
 type Peek = unsafe extern "C" fn(*mut c_void, u32) -> u64;
+
+/// A probe's inputs or its outputs, laid out as the shim's struct of this name.
+#[derive(Clone, Copy, Debug, Default)]
+#[repr(C)]
+pub(crate) struct Signals {
+    /// Those that every design has.
+    pub(crate) fixed: u64,
+    /// Those of the units' pins, the lowest word first.
+    levels: [u32; 4],
+}
+
+impl Signals {
+    pub(crate) fn new(fixed: u64, levels: Levels) -> Self {
+        Self { fixed, levels: [0, 32, 64, 96].map(|low| (levels >> low) as u32) }
+    }
+
+    pub(crate) fn levels(self) -> Levels {
+        self.levels.iter().rfold(0, |higher, &word| higher << 32 | Levels::from(word))
+    }
+}
 
 /// One instance of a model whose top module is a probe.
 pub(crate) struct Instance {
@@ -44,11 +66,10 @@ impl Instance {
     }
 
     /// Runs until the probe's pins show an event, or for `limit` cycles. Gives the cycles and the pins.
-    pub(crate) fn advance(&mut self, inputs: u32, limit: u64) -> (u64, u64) {
-        let mut pins = 0;
-        // SAFETY: `model` is alive until drop, and the shim writes one u64 through the pointer.
-        let cycles = unsafe { (self.advance)(self.model, inputs, limit, &raw mut pins) };
-        (cycles, pins)
+    pub(crate) fn advance(&mut self, mut signals: Signals, limit: u64) -> (u64, Signals) {
+        // SAFETY: `model` is alive until drop, and the shim reads the inputs and writes the outputs in their place.
+        let cycles = unsafe { (self.advance)(self.model, &raw mut signals, limit) };
+        (cycles, signals)
     }
 
     pub(crate) fn observe(&mut self, words: &mut [u32]) {

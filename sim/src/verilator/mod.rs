@@ -7,14 +7,15 @@ mod library;
 use std::path::Path;
 
 use askama::Template;
+use eceval_datapath::unit::{Direction, Levels, PinField};
 use eceval_datapath::{Cell, Design, Kind, Phase, Stop, Word};
 use eceval_rtl_out::tools::SIMULATOR;
-use eceval_rtl_out::{File, Names, Wire, core_ports, rtl};
+use eceval_rtl_out::{Carries, ChipPort, File, Input, Names, core_ports, rtl};
 
 use crate::{Counters, Engine, Inputs, MemoryWrite, Pins, State};
 pub use build::Error;
 pub(crate) use build::Verilator;
-pub(crate) use library::Instance;
+pub(crate) use library::{Instance, Signals};
 
 pub(crate) const SHIM: &str = include_str!("../../templates/shim.cpp");
 
@@ -23,52 +24,44 @@ pub(crate) const SHIM: &str = include_str!("../../templates/shim.cpp");
 struct Probe<'a> {
     design: &'a Design,
     names: &'a Names,
-    ports: Vec<Wire>,
+    ports: Vec<ChipPort<'a>>,
 }
 
 impl Probe<'_> {
-    /// An output of the core, or zeros if this machine has no such port.
-    fn output(&self, name: &str, bits: u32) -> String {
-        if self.ports.iter().any(|port| port.name == name) { name.to_owned() } else { format!("{bits}'d0") }
+    /// What a port of the core is joined to. The bits of `inputs_i` are those of [`encode`].
+    fn net(&self, port: &ChipPort) -> String {
+        match port.carries {
+            Carries::In(Input::Clock) => "clk_i".into(),
+            Carries::In(Input::RxData) => "inputs_i[7:0]".into(),
+            Carries::In(Input::Reset) => "inputs_i[8]".into(),
+            Carries::In(Input::Start) => "inputs_i[9]".into(),
+            Carries::In(Input::RxValid) => "inputs_i[10]".into(),
+            Carries::In(Input::Interrupt) => "inputs_i[11]".into(),
+            Carries::In(Input::Timeout) => "inputs_i[12]".into(),
+            // The host takes every byte at once, and has no use for the serial line.
+            Carries::In(Input::TxReady | Input::SerialRx) => "1'b1".into(),
+            Carries::In(Input::FirstValue(value)) => format!("32'd{value}"),
+            Carries::Pin(placed) => {
+                let PinField { low, bits } = placed.field;
+                format!("levels{}[{low} +: {bits}]", placed.direction().suffix())
+            }
+            // The probe reaches into the core for these.
+            Carries::Wire(_) | Carries::Out => String::new(),
+        }
     }
 
-    /// What drives an input of the core. The bits are those of [`encode`].
-    fn driver(&self, port: &Wire) -> String {
-        let first_values =
-            if let Kind::Halting { first_values, .. } = &self.design.kind { &first_values[..] } else { &[] };
-        let mut registers = self.names.registers().iter().zip(first_values);
-        match port.name.as_str() {
-            "clk_i" => "clk_i",
-            "rx_data_i" => "inputs_i[7:0]",
-            "gpio_i" => "inputs_i[15:8]",
-            "rst_i" => "inputs_i[16]",
-            "start_i" => "inputs_i[17]",
-            "rx_valid_i" => "inputs_i[18]",
-            "interrupt_i" => "inputs_i[19]",
-            "timeout_i" => "inputs_i[20]",
-            "button_i" => "inputs_i[21]",
-            "flash_i" => "inputs_i[22]",
-            other => match registers.position(|(name, _)| other == format!("reg_{name}_i")) {
-                Some(index) => return format!("first_values_q[{index}]"),
-                None => "1'b1",
-            },
-        }
-        .to_owned()
+    /// The bits of `levels_o` that no pin drives.
+    fn idle_levels(&self) -> Vec<u32> {
+        let mut driven: Levels = 0;
+        eceval_rtl_out::pins_of(self.design, Direction::Out).for_each(|pin| pin.field.set(&mut driven, u32::MAX));
+        (0..Levels::BITS).filter(|bit| driven >> bit & 1 == 0).collect()
     }
 }
 
-fn encode(inputs: Inputs) -> u32 {
-    let flags = [
-        inputs.reset,
-        inputs.start,
-        inputs.received.is_some(),
-        inputs.interrupt,
-        inputs.timeout,
-        inputs.button,
-        inputs.flash,
-    ];
-    let flags = (16..).zip(flags).fold(0, |bits, (place, flag)| bits | u32::from(flag) << place);
-    flags | u32::from(inputs.gpio) << 8 | u32::from(inputs.received.unwrap_or(0))
+fn encode(Inputs { reset, start, received, interrupt, timeout, levels }: Inputs) -> Signals {
+    let flags = (8..).zip([reset, start, received.is_some(), interrupt, timeout]);
+    let flags = flags.fold(0, |bits, (place, flag)| bits | u64::from(flag) << place);
+    Signals::new(flags | u64::from(received.unwrap_or(0)), levels)
 }
 
 /// The words of the probe's state that come before the registers.
@@ -76,7 +69,7 @@ const FIXED_WORDS: usize = 18;
 
 pub struct Verilated {
     instance: Instance,
-    pins: u64,
+    outputs: Signals,
     words: Vec<u32>,
     halts: bool,
 }
@@ -95,30 +88,28 @@ impl Verilated {
         let flags: &[&str] = if waves.is_some() { &["--trace", "--no-trace-params"] } else { &[] };
         let instance = Verilator::find(SIMULATOR)?.instance(&files, flags, waves)?;
         let words = vec![0; FIXED_WORDS + design.registers.len()];
-        Ok(Self { instance, pins: 0, words, halts: design.kind != Kind::Evaluator })
+        Ok(Self { instance, outputs: Signals::default(), words, halts: design.kind != Kind::Evaluator })
     }
 }
 
 impl Engine for Verilated {
     fn advance(&mut self, inputs: Inputs, limit: u64) -> Result<u64, crate::Error> {
         let cycles;
-        (cycles, self.pins) = self.instance.advance(encode(inputs), limit.max(1));
+        (cycles, self.outputs) = self.instance.advance(encode(inputs), limit.max(1));
         Ok(cycles)
     }
 
     fn pins(&self) -> Pins {
-        let byte = |low: u32| (self.pins >> low) as u8;
-        let flag = |place: u32| self.pins >> place & 1 == 1;
+        let byte = |low: u32| (self.outputs.fixed >> low) as u8;
+        let flag = |place: u32| self.outputs.fixed >> place & 1 == 1;
         Pins {
             sent: flag(0).then(|| byte(8)),
             receiving: flag(1),
             decoration: flag(2),
             collecting: flag(3),
             phase: Phase::from_code(byte(4) & 7),
-            leds: byte(16),
-            gpio: byte(24),
-            flash: byte(32) & 7,
-            stopped: [None, Some(Stop::Idle), Some(Stop::Done), Some(Stop::Error)][usize::from(byte(35) & 3)]
+            levels: self.outputs.levels(),
+            stopped: [None, Some(Stop::Idle), Some(Stop::Done), Some(Stop::Error)][usize::from(byte(16) & 3)]
                 .filter(|_| self.halts),
         }
     }

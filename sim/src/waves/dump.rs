@@ -4,6 +4,7 @@ use std::fs::File;
 use std::io::{self, BufWriter};
 use std::path::{Path, PathBuf};
 
+use eceval_datapath::unit::Direction;
 use eceval_datapath::{Cell, Design};
 use vcd::{IdCode, ReferenceIndex, TimescaleUnit, Value, VarType, Writer};
 
@@ -33,7 +34,7 @@ impl<E: Engine> Dumped<E> {
         Ok(Self { engine, path: path.to_owned(), file, traces, state: State::default(), time: 0 })
     }
 
-    fn dump(&mut self, clock: bool) -> io::Result<()> {
+    fn dump(&mut self, clock: bool, inputs: Inputs) -> io::Result<()> {
         let (state, pins) = (&self.state, self.engine.pins());
         let mut out = Writer::new(&mut self.file);
         self.time += 1;
@@ -46,6 +47,8 @@ impl<E: Engine> Dumped<E> {
                 Meaning::StackPointer => state.stack_pointer,
                 Meaning::Free => state.free,
                 Meaning::State => state.address,
+                Meaning::Pin(Direction::In, field) => field.get(inputs.levels),
+                Meaning::Pin(Direction::Out, field) => field.get(pins.levels),
                 Meaning::Register(index) => state.registers.get(index).map_or(0, |word| word.0),
             };
             let bit = |place: u32| Value::from(value >> place & 1 == 1);
@@ -83,7 +86,7 @@ impl<E: Engine> Engine for Dumped<E> {
     fn advance(&mut self, inputs: Inputs, _limit: u64) -> Result<u64, crate::Error> {
         let cycles = self.engine.advance(inputs, 1)?;
         self.engine.observe(&mut self.state);
-        self.dump(true).and_then(|()| self.dump(false)).map_err(failed(&self.path))?;
+        self.dump(true, inputs).and_then(|()| self.dump(false, inputs)).map_err(failed(&self.path))?;
         Ok(cycles)
     }
 

@@ -48,7 +48,7 @@ pub fn companions(design: &Design, pins_of: Option<&Board>, vcd: &Path) -> Vec<C
             let tables = [
                 Companion::table(vcd, "states", design.notes.iter().map(|notes| symbol_literal(&notes.routine))),
                 Companion::table(vcd, "tags", (0..0x80).map(|code| design.tag_name(Tag(code)))),
-                Companion::table(vcd, "phases", Phase::ALL.iter().map(|phase| phase.name().to_owned())),
+                Companion::table(vcd, "phases", Phase::ALL.iter().map(|phase| phase.name())),
             ];
             lines.extend(core_traces(design, &tables));
             files.extend(tables);
@@ -74,7 +74,7 @@ fn core_traces(design: &Design, [states, tags, phases]: &[Companion; 3]) -> Vec<
             format!("#{{{short}_{title}}}{bits}")
         };
         match signal.meaning {
-            Meaning::Clock | Meaning::Collecting => format!("{BINARY}\n{name}"),
+            Meaning::Clock | Meaning::Collecting | Meaning::Pin(..) => format!("{BINARY}\n{name}"),
             Meaning::StackPointer | Meaning::Free => format!("{DECIMAL}\n{name}"),
             Meaning::State => format!("{}\n{name}", translated(1, states)),
             Meaning::Phase => format!("{}\n{name}", translated(2, phases)),

@@ -6,6 +6,7 @@ mod layout;
 use std::io;
 use std::path::{Path, PathBuf};
 
+use eceval_datapath::unit::{Direction, PinField};
 use eceval_datapath::{Design, Word};
 use eceval_rtl_out::Names;
 
@@ -34,7 +35,7 @@ struct Signal {
     meaning: Meaning,
 }
 
-#[derive(Clone, Copy, PartialEq, Eq)]
+#[derive(Clone, Copy)]
 enum Meaning {
     Clock,
     Phase,
@@ -43,6 +44,7 @@ enum Meaning {
     Free,
     State,
     Register(usize),
+    Pin(Direction, PinField),
 }
 
 /// Signals of one scope are listed together.
@@ -54,8 +56,10 @@ fn signals(design: &Design) -> Vec<Signal> {
         signal("collecting_o", 1, Meaning::Collecting),
         signal("stack_pointer", Word::DATUM_BITS, Meaning::StackPointer),
         signal("free", Word::DATUM_BITS, Meaning::Free),
-        signal("u_sequencer.state_q", design.microaddress_bits(), Meaning::State),
     ];
+    let pins = design.pins().map(|it| signal(&it.pin.port(), it.bits(), Meaning::Pin(it.direction(), it.field)));
+    signals.extend(pins);
+    signals.push(signal("u_sequencer.state_q", design.microaddress_bits(), Meaning::State));
     for (index, name) in Names::new(design).registers().iter().enumerate() {
         signals.push(signal(&format!("u_registers.{name}_q"), design.word_bits(), Meaning::Register(index)));
     }

@@ -13,7 +13,8 @@ const COMPILERS: [&str; 2] = ["g++", "make"];
 
 pub(super) fn doctor(only: Option<&Path>) -> Result<(), Error> {
     let names = only.map_or_else(|| board_names().map(Path::new).into(), |board| vec![board]);
-    let boards: Vec<Board> = names.into_iter().map(crate::board::find).collect::<Result<_, _>>()?;
+    let boards: Vec<Board> =
+        names.into_iter().map(|name| crate::board::find(name, &Default::default())).collect::<Result<_, _>>()?;
 
     row(SIMULATOR.tool.name(), SIMULATOR.tool.purpose, &state(SIMULATOR))?;
     for name in COMPILERS {

@@ -67,6 +67,7 @@ pub(super) fn execute(command: Command) -> Outcome {
 
 /// The boards, as `eceval list` shows them.
 pub(super) fn list() -> Result<String, Error> {
-    let line = |name: &str| Ok(format!("  {name:<12}{}\n", crate::board::find(name.as_ref())?.summary));
+    let line =
+        |name: &str| Ok(format!("  {name:<12}{}\n", crate::board::find(name.as_ref(), &Default::default())?.summary));
     board_names().into_iter().map(line).collect()
 }

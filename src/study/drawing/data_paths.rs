@@ -6,7 +6,8 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use eceval_datapath::{Bus, Design, Function, Microword, RegisterId, Role, Source, symbol_literal};
+use eceval_datapath::unit::Units;
+use eceval_datapath::{Bus, CoreWire, Design, Function, Microword, RegisterId, Role, Source, symbol_literal};
 
 use super::dot::Dot;
 use super::svg::{Drawing, Figure, text_width};
@@ -48,21 +49,18 @@ fn is_register(part: &Part) -> bool {
     matches!(part, Part::Register(_))
 }
 
-fn rows_taken(part: Part) -> i32 {
-    if matches!(part, Part::Memory | Part::Alu | Part::Sequencer) { 2 } else { 1 }
-}
-
 impl<'a> DataPaths<'a> {
     pub(crate) fn new(design: &'a Design) -> Self {
-        let wires = design.words.iter().flat_map(wiring::wires).collect();
+        let wires = design.words.iter().flat_map(|word| wiring::wires(&design.catalogue, word)).collect();
         let named = (0..).zip(design.machine_registers()).map(|(index, _)| Part::Register(RegisterId(index)));
         let parts = wiring::parts(&wires).into_iter().chain(named).chain([Part::Sequencer]).collect();
         Self { design, wires, parts }
     }
 
     /// The identifiers of the figures that a word uses.
-    pub(crate) fn lit_by(word: &Microword) -> Vec<String> {
-        let wires = wiring::wires(word);
+    pub(crate) fn lit_by(design: &Design, word: &Microword) -> Vec<String> {
+        let units = &design.catalogue;
+        let wires = wiring::wires(units, word);
         let buses = wires.iter().filter_map(|&(part, link)| match link {
             Link::To(Bus::A) => Some("bus-a"),
             Link::To(Bus::B) => Some("bus-b"),
@@ -70,8 +68,8 @@ impl<'a> DataPaths<'a> {
             Link::FromResult => Some("bus-result"),
             _ => None,
         });
-        let parts = wiring::parts(&wires).into_iter().map(Part::id);
-        buses.map(str::to_owned).chain(parts).chain(wires.iter().copied().map(wire_id)).collect()
+        let parts = wiring::parts(&wires).into_iter().map(|part| part.id(units));
+        buses.map(str::to_owned).chain(parts).chain(wires.iter().map(|&wire| wire_id(units, wire))).collect()
     }
 
     pub(crate) fn dot(&self) -> String {
@@ -79,25 +77,25 @@ impl<'a> DataPaths<'a> {
         for &part in &self.parts {
             let shape = match part {
                 Part::Constants => "shape=triangle",
-                Part::Alu | Part::Multiplier | Part::Divider => "shape=invtrapezium",
-                Part::TagTest | Part::Comparator => "shape=circle",
+                Part::Operator(_) => "shape=invtrapezium",
+                Part::Test(_) | Part::Comparator => "shape=circle",
                 _ => "shape=box",
             };
             let lines: Vec<_> = [part.name(self.design)].into_iter().chain(self.note(part)).collect();
-            dot.node(&part.id(), &lines, shape);
+            dot.node(&self.id(part), &lines, shape);
         }
         for bus in ["bus A", "bus B", "result"] {
             dot.node(bus, &[bus.to_owned()], "shape=box, style=\"filled,rounded\"");
         }
         for &(part, link) in &self.wires {
-            let (id, bus) = (part.id(), |bus: Bus| format!("bus {bus:?}"));
+            let (id, bus) = (self.id(part), |bus: Bus| format!("bus {bus:?}"));
             let button = if is_register(&part) { "label=\"⊗\"" } else { "" };
             match link {
                 Link::From(from) => dot.edge(&bus(from), &id, button),
                 Link::To(to) => dot.edge(&id, &bus(to), ""),
                 Link::FromResult => dot.edge("result", &id, button),
                 Link::ToResult => dot.edge(&id, "result", ""),
-                Link::Feeds(other) => dot.edge(&id, &other.id(), ""),
+                Link::Feeds(other) => dot.edge(&id, &self.id(other), ""),
             }
         }
         dot.finish()
@@ -106,7 +104,7 @@ impl<'a> DataPaths<'a> {
     pub(crate) fn svg(&self) -> Result<String, Error> {
         let layout = self.layout();
         let parts = self.parts.iter().map(|&part| self.part(&layout, part));
-        let wires = self.wires.iter().map(|&wire| layout.wire(wire));
+        let wires = self.wires.iter().map(|&wire| layout.wire(&self.design.catalogue, wire));
         let drawing = Drawing {
             title: format!("The data paths of {}", symbol_literal(&self.design.name)),
             width: layout.result_x() + 10,
@@ -116,13 +114,22 @@ impl<'a> DataPaths<'a> {
         drawing.svg()
     }
 
+    fn id(&self, part: Part) -> String {
+        part.id(&self.design.catalogue)
+    }
+
+    /// A part with a note under its name takes two.
+    fn rows_taken(&self, part: Part) -> i32 {
+        if part != Part::Constants && self.note(part).is_some() { 2 } else { 1 }
+    }
+
     fn short_name(&self, part: Part) -> String {
         shortened(&part.name(self.design), LONGEST_NAME)
     }
 
     fn layout(&self) -> Layout {
         let (registers, units): (Vec<_>, Vec<_>) = self.parts.iter().copied().partition(is_register);
-        let extent = |column: &[Part]| column.iter().copied().map(rows_taken).sum::<i32>();
+        let extent = |column: &[Part]| column.iter().map(|&part| self.rows_taken(part)).sum::<i32>();
         let tallest = extent(&registers).max(extent(&units)).max(FEWEST_ROWS);
         let mut rows = BTreeMap::new();
         for column in [&registers, &units] {
@@ -130,9 +137,9 @@ impl<'a> DataPaths<'a> {
             let margin = (spare_halves - spare_halves / count.max(1) * (count - 1)) / 2;
             let mut rows_above = 0;
             for (index, &part) in (0..).zip(column) {
-                let halves = 2 * rows_above + rows_taken(part) + spare_halves / count * index + margin;
+                let halves = 2 * rows_above + self.rows_taken(part) + spare_halves / count * index + margin;
                 rows.insert(part, PARTS_TOP + halves * ROW / 2);
-                rows_above += rows_taken(part);
+                rows_above += self.rows_taken(part);
             }
         }
         let widest = registers.iter().map(|&part| text_width(&self.short_name(part))).max().unwrap_or(0);
@@ -174,19 +181,12 @@ impl<'a> DataPaths<'a> {
     fn note(&self, part: Part) -> Option<String> {
         let design = self.design;
         match part {
-            Part::Alu => {
-                let signs = [
-                    (Function::PassB, "pass"),
-                    (Function::Add, "+"),
-                    (Function::Subtract, "-"),
-                    (Function::And, "&"),
-                    (Function::Xor, "^"),
-                    (Function::ShiftLeft, "<<"),
-                    (Function::ShiftRight, ">>"),
-                    (Function::Retag, "retag"),
-                ];
-                let used = signs.iter().filter(|(function, _)| design.uses_function(*function));
-                Some(used.map(|(_, sign)| *sign).collect::<Vec<_>>().join(" "))
+            Part::Operator(_) => {
+                let operations = Function::OPERATIONS.iter().filter(|&&(function, operation)| {
+                    design.uses_function(function) && Part::performing(&design.catalogue, operation) == part
+                });
+                let signs: Vec<_> = operations.map(|(_, operation)| operation.sign).collect();
+                (!signs.is_empty()).then(|| signs.join(" "))
             }
             Part::Constants => {
                 let constant = |source| if let Some(Source::Constant(word)) = source { Some(word) } else { None };
@@ -202,9 +202,9 @@ impl<'a> DataPaths<'a> {
 
     fn part(&self, layout: &Layout, part: Part) -> Figure {
         let ((left, right), y) = (layout.sides(part), layout.rows[&part]);
-        let half_height = (rows_taken(part) * ROW - GAP) / 2;
+        let half_height = (self.rows_taken(part) * ROW - GAP) / 2;
         let (top, bottom, name) = (y - half_height, y + half_height, self.short_name(part));
-        let figure = |class| Figure::new(part.id(), class).tooltip(part.name(self.design));
+        let figure = |class| Figure::new(self.id(part), class).tooltip(part.name(self.design));
         let boxed = |class| figure(class).rectangle((left, top), (right, bottom));
         let holder = |class| boxed(class).text("name", (left + 6, y), &name).text("value", (right - 6, y), "");
         let titled = |figure: Figure, x| match self.note(part) {
@@ -217,7 +217,7 @@ impl<'a> DataPaths<'a> {
                 let role = self.design.registers.get(usize::from(index)).map(|register| register.role);
                 holder(if role == Some(Role::Machine) { "register" } else { "helper" })
             }
-            Part::Free | Part::StackPointer | Part::Car | Part::Cdr => holder("memory"),
+            Part::Pointer(_) | Part::Car | Part::Cdr => holder("memory"),
             Part::Memory => titled(boxed("memory"), middle),
             Part::Constants => {
                 let corners = [(left, y + PORT), (left + 20, y + PORT - 9), (left + 20, y + PORT + 9)];
@@ -228,13 +228,13 @@ impl<'a> DataPaths<'a> {
                     note,
                 )
             }
-            Part::Alu | Part::Multiplier | Part::Divider => {
+            Part::Operator(_) => {
                 let corners =
                     [(left, top), (right, top + half_height / 3), (right, bottom - half_height / 3), (left, bottom)];
                 titled(figure("operation").polygon(&corners), middle)
             }
-            Part::TagTest | Part::Comparator => titled(figure("test").oval((left, top), (right, bottom)), middle),
-            Part::Sequencer | Part::Console | Part::Pins | Part::Image => titled(boxed("unit"), middle),
+            Part::Test(_) | Part::Comparator => titled(figure("test").oval((left, top), (right, bottom)), middle),
+            Part::Sequencer | Part::Device(_) | Part::Image => titled(boxed("unit"), middle),
         }
     }
 }
@@ -272,9 +272,9 @@ impl Layout {
             }
     }
 
-    fn wire(&self, wire @ (part, link): Wire) -> Figure {
+    fn wire(&self, units: &Units, wire @ (part, link): Wire) -> Figure {
         let ((left, right), y) = (self.sides(part), self.port(wire));
-        let figure = Figure::new(wire_id(wire), "wire");
+        let figure = Figure::new(wire_id(units, wire), "wire");
         let from_bus = |figure: Figure, x, to| figure.junction((x, y)).arrow(&[(x, y), (to, y)]);
         match link {
             Link::FromResult => from_bus(figure, RESULT_X, left).button((left - 17, y)),
@@ -284,7 +284,8 @@ impl Layout {
             Link::ToResult => figure.arrow(&[(right, y), (self.result_x(), y)]),
             Link::Feeds(other) => {
                 // Of two wires that end at one part, the longer goes round the shorter.
-                let is_outer = matches!(part, Part::Free | Part::TagTest) || other == Part::Cdr;
+                let is_outer = part == Part::driving(units, CoreWire::Free) || matches!(part, Part::Test(_));
+                let is_outer = is_outer || other == Part::Cdr;
                 let x = right + if is_outer { 25 } else { 15 };
                 let arrival = if matches!(other, Part::Memory | Part::Sequencer) { -18 } else { 0 };
                 let to = self.rows[&other] + arrival + if is_outer && arrival != 0 { 10 } else { 0 };

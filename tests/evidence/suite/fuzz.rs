@@ -114,7 +114,7 @@ fn a_damaged_machine_file_is_refused_or_works() {
 fn a_damaged_board_file_is_refused_or_works() {
     let samples = contents(files(&root().join("rtl-out/boards"), "toml"));
     fuzz("board files", [1500, 50_000], &samples, BOARD_PIECES, |text| {
-        Board::parse("board.toml", &String::from_utf8_lossy(text)).is_ok()
+        Board::parse("board.toml", &String::from_utf8_lossy(text), &Default::default()).is_ok()
             && builds(text, "board.toml", |chip, file| {
                 chip.machine_text("(controller (assign a (op read)) (perform (op print) (reg a)))").board(file)
             })

@@ -4,7 +4,7 @@ use std::process::Command;
 use std::{env, fs};
 
 use eceval_datapath::Control;
-use eceval_datapath::units::Unit;
+use eceval_datapath::units::circuits;
 use eceval_machines::Config;
 
 use crate::prompt::design;
@@ -59,9 +59,9 @@ fn module_holds_until_broken(module: &str, verilog: &str, method: Method, faults
     }
 }
 
-fn holds_until_broken(unit: Unit, faults: &[(&str, &str)]) {
-    let depth = if matches!(unit, Unit::Stack | Unit::Allocator) { 4 } else { 8 };
-    module_holds_until_broken(unit.module_name(), &unit.verilog(), Method::Induction(depth), faults);
+fn holds_until_broken(unit: &str, depth: u32, faults: &[(&str, &str)]) {
+    let circuit = circuits().into_iter().find(|circuit| circuit.module == format!("eceval_{unit}")).unwrap();
+    module_holds_until_broken(&circuit.module, &circuit.verilog(), Method::Induction(depth), faults);
 }
 
 #[test]
@@ -71,7 +71,7 @@ fn the_core_holds_a_byte_that_it_has_offered() {
     let design = design("book", &Config { control: Some(Control::Logic), ..Config::portable() });
     let files = eceval_rtl_out::rtl(&design).unwrap();
     let verilog: String = files.iter().map(|file| String::from_utf8_lossy(&file.contents)).collect();
-    let faults = [(" && !offering_i", ""), (" && !leaving", "")];
+    let faults = [(" && !offering_i", ""), (" && ~leaving_i", "")];
     module_holds_until_broken("eceval_core", &verilog, Method::FromAnyState(2), &faults);
 }
 
@@ -79,33 +79,33 @@ fn the_core_holds_a_byte_that_it_has_offered() {
 #[ignore = "needs SymbiYosys; scripts/test runs it"]
 fn the_stack_stays_in_bounds() {
     let late_overflow = ("pointer_o == size_i", "pointer_o > size_i");
-    holds_until_broken(Unit::Stack, &[late_overflow, ("pop_i && ~empty", "pop_i")]);
+    holds_until_broken("stack", 4, &[late_overflow, ("pop_i && ~empty", "pop_i")]);
 }
 
 #[test]
 #[ignore = "needs SymbiYosys; scripts/test runs it"]
 fn the_allocator_gives_each_cell_once() {
     let late_signal = ("- {1'b0, limit_o}", "- {1'b0, limit_o} - 1");
-    holds_until_broken(Unit::Allocator, &[late_signal, ("(free_o + 1)", "(free_o | 1)")]);
+    holds_until_broken("allocator", 4, &[late_signal, ("(free_o + 1)", "(free_o | 1)")]);
 }
 
 #[test]
 #[ignore = "needs SymbiYosys; scripts/test runs it"]
 fn the_queue_neither_loses_nor_repeats() {
     let repeats = ("read_address_q + 1", "read_address_q");
-    holds_until_broken(Unit::Fifo, &[repeats, ("write_o = ~gap_marked_q", "write_o = 0")]);
+    holds_until_broken("fifo", 8, &[repeats, ("write_o = ~gap_marked_q", "write_o = 0")]);
 }
 
 #[test]
 #[ignore = "needs SymbiYosys; scripts/test runs it"]
 fn the_transmitter_sends_each_byte_once() {
     let short_bits = ("elapsed == clocks_per_bit_i", "elapsed == clocks_per_bit_i >> 1");
-    holds_until_broken(Unit::UartTx, &[short_bits, ("| 256", "| 0")]);
+    holds_until_broken("uart_tx", 8, &[short_bits, ("| 256", "| 0")]);
 }
 
 #[test]
 #[ignore = "needs SymbiYosys; scripts/test runs it"]
 fn the_receiver_gives_each_byte_once_despite_noise() {
     let early_sample = ("clocks_per_bit_i >> 1", "clocks_per_bit_i >> 3");
-    holds_until_broken(Unit::UartRx, &[early_sample, ("at_stop_bit && line", "receiving_q")]);
+    holds_until_broken("uart_rx", 8, &[early_sample, ("at_stop_bit && line", "receiving_q")]);
 }

@@ -1,6 +1,6 @@
-//! The multiplexers of bus A and bus B, as three levels of four-input gates.
+//! The multiplexers of bus A and bus B: as `case` statements, and as three levels of four-input gates.
 
-use eceval_datapath::{Source, Word, bits_for};
+use eceval_datapath::{Field, Source, Word, bits_for};
 
 use super::tree::{Gate, Tree};
 use super::{Case, View, Wire, comment};
@@ -21,22 +21,50 @@ fn field_is(field: &str, low: u32, high: u32, value: usize) -> String {
     if high > low { format!("{field}_i[{}:{low}] == {}'d{value}", high - 1, high - low) } else { "1'b1".into() }
 }
 
+/// A bus in the plain form.
+pub(in crate::verilog) struct PlainBus {
+    pub(in crate::verilog) name: &'static str,
+    /// The field that chooses among its sources. A bus with a single source has none.
+    pub(in crate::verilog) select: Option<Wire>,
+    /// Each source's name as a code of that field, and its value.
+    pub(in crate::verilog) sources: Vec<(String, String)>,
+}
+
 impl View<'_> {
+    pub(in crate::verilog) fn plain_buses(&self) -> [PlainBus; 2] {
+        let encoding = &self.design.encoding;
+        [("bus_a", Field::A, &encoding.a), ("bus_b", Field::B, &encoding.b)].map(|(name, field, sources)| {
+            let view = self.field(field);
+            let code_name = |code: usize| view.and_then(|view| view.codes[code].clone()).unwrap_or_default();
+            let sources = sources.iter().enumerate().map(|(code, &source)| (code_name(code), self.source(source)));
+            PlainBus { name, select: view.map(|view| Wire::new(view.name, view.bits)), sources: sources.collect() }
+        })
+    }
+
+    fn source(&self, source: Source) -> String {
+        match source {
+            Source::Register(register) => format!("{}_q", self.names.register(register)),
+            Source::Car => "mem_car_i".into(),
+            Source::Cdr => "mem_cdr_i".into(),
+            Source::Constant(word) => self.word(word),
+        }
+    }
+
     pub(in crate::verilog) fn buses(&self) -> [Tree; 2] {
-        let a = self.variables_on("a", &self.design.encoding.a);
-        let mut b = self.variables_on("b", &self.design.encoding.b);
+        let a = self.variables_on("a", Field::A, &self.design.encoding.a);
+        let mut b = self.variables_on("b", Field::B, &self.design.encoding.b);
         self.add_constants(&mut b);
         [a, b]
     }
 
     /// The fields that steer the buses.
     pub(in crate::verilog) fn select_fields(&self) -> Vec<Wire> {
-        self.register_fields().into_iter().filter(|field| !field.name.ends_with("_to")).collect()
+        self.field_wires(&[Field::A, Field::ConstantB, Field::B])
     }
 
     /// How many bits of a code choose within a row of constants.
     pub(in crate::verilog) fn column_bits(&self) -> u32 {
-        self.field_bits("select_b").min(ROW_BITS)
+        self.field_bits(Field::B).min(ROW_BITS)
     }
 
     pub(in crate::verilog) fn constant_rows(&self) -> Vec<Row> {
@@ -55,18 +83,13 @@ impl View<'_> {
     }
 
     /// Bus "a" or "b" with its registers and memory outputs, which have the first codes.
-    fn variables_on(&self, letter: &str, sources: &[Source]) -> Tree {
-        let variables = sources.iter().filter_map(|source| match source {
-            Source::Register(register) => Some(format!("{}_q", self.names.register(*register))),
-            Source::Car => Some("mem_car_i".into()),
-            Source::Cdr => Some("mem_cdr_i".into()),
-            Source::Constant(_) => None,
-        });
-        let variables: Vec<_> = variables.collect();
+    fn variables_on(&self, letter: &str, select: Field, sources: &[Source]) -> Tree {
+        let variables = sources.iter().filter(|source| !matches!(source, Source::Constant(_)));
+        let variables: Vec<_> = variables.map(|&source| self.source(source)).collect();
         let field = format!("select_{letter}");
-        let (guard, bits) = match self.field_bits(&format!("variable_{letter}")) {
-            0 => (String::new(), self.field_bits(&field)),
-            _ => (format!("variable_{letter}_i && "), bits_for(variables.len())),
+        let (guard, bits) = match select == Field::B && self.field_bits(Field::ConstantB) > 0 {
+            true => ("!constant_b_i && ".to_owned(), bits_for(variables.len())),
+            false => (String::new(), self.field_bits(select)),
         };
         let mut bus = Tree::new(format!("bus_{letter}"), self.word_bits);
         let mut terms = Vec::new();
@@ -90,7 +113,7 @@ impl View<'_> {
 
     fn add_constants(&self, bus: &mut Tree) {
         let terms = self.constant_rows().into_iter().map(|Row { number, ones, .. }| {
-            let test = field_is("select_b", ROW_BITS, self.field_bits("select_b"), number);
+            let test = field_is("select_b", ROW_BITS, self.field_bits(Field::B), number);
             bus.term(&format!("row{number}"), ones, test)
         });
         let terms: Vec<_> = terms.collect();

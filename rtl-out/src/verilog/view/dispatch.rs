@@ -1,9 +1,9 @@
-//! The dispatch tables, as four levels of four-input gates.
+//! The dispatch tables: as `case` statements, and as four levels of four-input gates.
 
-use eceval_datapath::{Address, DispatchTable, Tag};
+use eceval_datapath::{Address, DispatchTable, Tag, TagSet};
 
-use super::View;
 use super::tree::{Gate, Tree};
+use super::{View, comment};
 
 const ROW_TAGS: u8 = 16;
 
@@ -31,7 +31,28 @@ impl Row {
     }
 }
 
+/// The tags of one table that go to one place.
+pub(in crate::verilog) struct Arm {
+    pub(in crate::verilog) patterns: String,
+    pub(in crate::verilog) names: String,
+    pub(in crate::verilog) target: Address,
+}
+
 impl View<'_> {
+    /// The arms of each table. The fixnums' row of tags is one pattern of `casez`.
+    pub(in crate::verilog) fn plain_tables(&self) -> Vec<Vec<Arm>> {
+        let arm = |tags: TagSet, target| {
+            let has_fixnums = TagSet::FIXNUM.is_within(tags);
+            let is_listed = |tag: &Tag| !has_fixnums || !TagSet::FIXNUM.contains(*tag);
+            let listed = tags.iter().filter(is_listed).map(|tag| format!("7'h{:02x}", tag.0));
+            let patterns: Vec<_> = has_fixnums.then(|| "7'h0?".to_owned()).into_iter().chain(listed).collect();
+            let names: Vec<_> = tags.iter().filter_map(|tag| self.design.tag_names.get(&tag).cloned()).collect();
+            Arm { patterns: patterns.join(", "), names: comment(&names.join(", ")), target }
+        };
+        let arms = |table: &DispatchTable| table.arms.iter().map(|&(tags, target)| arm(tags, target)).collect();
+        self.design.tables.iter().map(arms).collect()
+    }
+
     /// The rows that have any arm, and the gates that choose among them.
     pub(in crate::verilog) fn dispatch(&self) -> (Vec<Row>, Tree) {
         let mut tree = Tree::new("arm".into(), self.state_bits + 1);

@@ -10,11 +10,12 @@ mod tidy;
 use rust_hdl::prelude::{Block, Verilog};
 
 use paragraphs::Paragraph;
-use signals::{Role, Signal};
+use signals::Signal;
+pub(super) use signals::{Role, survey};
 
-/// The file for `circuit`, headed by the module documentation of its Rust `source`.
-pub(super) fn module(name: &str, circuit: &dyn Block, source: &str) -> String {
-    let signals = signals::of(circuit);
+/// The file for `circuit`, with `about` as its first comment.
+pub(super) fn module(name: &str, circuit: &dyn Block, about: &str) -> String {
+    let signals = survey(circuit).signals;
     let paragraphs = match circuit.hdl() {
         Verilog::Combinatorial(statements) => paragraphs::split(statements),
         _ => Vec::new(),
@@ -31,15 +32,14 @@ pub(super) fn module(name: &str, circuit: &dyn Block, source: &str) -> String {
          /* verilator lint_off UNUSED */\n\
          module {name} (\n{ports});\n\n{body}\nendmodule\n\
          /* verilator lint_restore */\n",
-        header = header(source),
+        header = header(about),
         ports = indent(&ports(&signals, &paragraphs)),
         body = body.join("\n"),
     )
 }
 
-fn header(source: &str) -> String {
-    let documentation = source.lines().map_while(|line| line.strip_prefix("//!"));
-    documentation.map(|line| format!("//{}\n", line.replace('`', ""))).collect()
+fn header(about: &str) -> String {
+    about.lines().map(|line| format!("{}\n", format!("// {}", line.replace('`', "")).trim_end())).collect()
 }
 
 fn ports(signals: &[Signal], paragraphs: &[Paragraph]) -> String {
