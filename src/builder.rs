@@ -8,10 +8,11 @@ use eceval_controller_synth::{Diagnostic, Machine, Passes};
 use eceval_datapath::Boot;
 use eceval_datapath::unit::{self, Mistake, Units};
 use eceval_machines::{Config, Heap, Sizes};
+use eceval_rtl_out::BadPrefix;
 use eceval_rtl_out::board::{Board, BoardLanguage};
 
 use crate::javascript::for_reader;
-use crate::machine_source::{MachineSource, Origin};
+use crate::machine_source::{Base, MachineSource, Origin};
 use crate::text_file::Text;
 use crate::{Chip, Collector, Control, Error, Language, Pass, Unit};
 
@@ -42,6 +43,7 @@ pub struct ChipBuilder {
     heap: Option<u32>,
     stack: Option<u32>,
     clock_mhz: Option<f64>,
+    prefix: Option<String>,
     stats: bool,
     gc_stress: bool,
     portable: bool,
@@ -50,13 +52,19 @@ pub struct ChipBuilder {
 impl ChipBuilder {
     /// Chooses a built-in machine, such as `book` or `gcd`, or the one in a file in the book's notation.
     pub fn machine(mut self, name_or_file: impl Into<PathBuf>) -> Self {
-        self.source.machine = Some(Origin::Path(name_or_file.into()));
+        self.source.machine = Base::Read(Origin::Path(name_or_file.into()));
         self
     }
 
     /// Like [`machine`](Self::machine), with the text that a file would hold.
     pub fn machine_text(mut self, text: impl Into<String>) -> Self {
-        self.source.machine = Some(Origin::Text(text.into()));
+        self.source.machine = Base::Read(Origin::Text(text.into()));
+        self
+    }
+
+    /// Like [`machine`](Self::machine), with one that is described in Rust.
+    pub fn controller(mut self, machine: crate::machine::Machine) -> Self {
+        self.source.machine = Base::Built(Box::new(machine.0));
         self
     }
 
@@ -151,6 +159,12 @@ impl ChipBuilder {
         Self { clock_mhz: Some(mhz), ..self }
     }
 
+    /// Has the Verilog's modules and their files begin with this in place of `eceval`, so that two chips can share
+    /// a design.
+    pub fn prefix(self, prefix: impl Into<String>) -> Self {
+        Self { prefix: Some(prefix.into()), ..self }
+    }
+
     /// Has the chip print the book's stack statistics before each value.
     pub fn stats(self, stats: bool) -> Self {
         Self { stats, ..self }
@@ -172,6 +186,8 @@ impl ChipBuilder {
         if let Some(Mistake { place, message }) = &self.mistake {
             return Err(Error::machine(Diagnostic::error(&(*place).into(), message)));
         }
+        let prefix =
+            self.prefix.as_deref().map(str::parse).transpose().map_err(|error: BadPrefix| Error::new(error))?;
         let compile = || {
             let machine = self.load_machine()?;
             let board = self.board.as_deref().map(|name| crate::board::find(name, &self.units)).transpose()?;
@@ -188,7 +204,8 @@ impl ChipBuilder {
                 let need = format!("--stack must be at least {SMALLEST_PRINTING_STACK}");
                 return Err(Error::options(format!("the reader and the printer use the stack too, so {need}")));
             }
-            Ok(Chip { design: Arc::new(design), machine: Arc::new(machine), board: board.map(Arc::new), language })
+            let (design, machine, board) = (Arc::new(design), Arc::new(machine), board.map(Arc::new));
+            Ok(Chip { design, machine, board, language, prefix: prefix.unwrap_or_default() })
         };
         std::thread::scope(|scope| {
             let compiler = std::thread::Builder::new().stack_size(COMPILER_STACK_BYTES).spawn_scoped(scope, compile);

@@ -7,7 +7,7 @@ use eceval_controller_synth::Machine;
 use eceval_datapath::Design;
 use eceval_rtl_out::board::Board;
 use eceval_rtl_out::output::{Folder, Overwrite, Products};
-use eceval_rtl_out::{project, rtl, test_bench};
+use eceval_rtl_out::{Prefix, project, rtl, test_bench};
 
 use crate::{ChipBuilder, Engine, Error, Language, Simulation};
 
@@ -18,6 +18,7 @@ pub struct Chip {
     pub(crate) machine: Arc<Machine>,
     pub(crate) board: Option<Arc<Board>>,
     pub(crate) language: Language,
+    pub(crate) prefix: Prefix,
 }
 
 impl Chip {
@@ -34,6 +35,17 @@ impl Chip {
     /// Powers the chip up in the engine of your choice.
     pub fn simulate_with(&self, engine: Engine) -> Result<Simulation, Error> {
         Simulation::new(self, engine, None)
+    }
+
+    /// Like [`simulate_with`](Self::simulate_with), and writes waveforms to a VCD file, with a layout for GTKWave
+    /// beside it. The files appear when the simulation is [finished](Simulation::finish) or dropped. It fails at once
+    /// if a file is in the way that eceval did not write.
+    pub fn simulate_with_waves(&self, engine: Engine, vcd: impl AsRef<Path>) -> Result<Simulation, Error> {
+        let vcd = vcd.as_ref();
+        let drafts = crate::waves::drafts(self, engine, [Some(vcd), None], Overwrite::Own)?;
+        let mut simulation = Simulation::new(self, engine, Some(drafts.place(vcd)))?;
+        simulation.waves.0 = Some(drafts);
+        Ok(simulation)
     }
 
     /// Writes the Verilog into `folder/rtl`, and a halting machine's test bench into `folder/tb`. For a board, `folder`
@@ -60,7 +72,9 @@ impl Chip {
                 (rtl(design).map_err(Error::new)?.into_iter().chain(bench).collect(), Vec::new())
             }
         };
-        Folder::write(folder, &files, Products::Keep(&products), overwrite).map(drop).map_err(Error::new)
+        Folder::write(folder, &self.prefix.apply(files), Products::Keep(&products), overwrite)
+            .map(drop)
+            .map_err(Error::new)
     }
 
     /// The controller in the book's notation.

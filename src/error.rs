@@ -18,7 +18,7 @@ pub enum ErrorKind {
     Io,
     /// The options do not describe a chip that can be built.
     Options,
-    /// The machine, a patch or an operation has a mistake in it.
+    /// The machine, a patch, an operation or a unit has a mistake in it.
     Machine,
     /// An outside tool is missing, or failed.
     Tool,
@@ -40,6 +40,8 @@ pub(crate) enum Cause {
     Build(#[from] eceval_machines::Error),
     #[error("{0}")]
     BoardFile(#[from] eceval_rtl_out::board::BoardFileError),
+    #[error("{0}")]
+    Prefix(#[from] eceval_rtl_out::BadPrefix),
     #[error("{0}")]
     BlockRams(#[from] eceval_rtl_out::board::TooFewBlockRams),
     #[error("{0}")]
@@ -66,10 +68,18 @@ impl Error {
             Cause::Read { .. } | Cause::Io { .. } | Cause::Files(_) | Cause::Template(_) => ErrorKind::Io,
             Cause::Simulation(eceval_sim::Error::Waves(_)) => ErrorKind::Io,
             Cause::Build(eceval_machines::Error::Machine(_)) => ErrorKind::Machine,
-            Cause::Options(_) | Cause::Build(_) | Cause::BoardFile(_) | Cause::BlockRams(_) => ErrorKind::Options,
+            Cause::Options(_) | Cause::Build(_) | Cause::BoardFile(_) | Cause::Prefix(_) | Cause::BlockRams(_) => {
+                ErrorKind::Options
+            }
             Cause::Simulation(eceval_sim::Error::Disagreement(_)) => ErrorKind::Disagreement,
             Cause::Simulation(_) | Cause::Flow(_) => ErrorKind::Tool,
         }
+    }
+
+    /// The file and the line of the first mistake in a machine or a unit, whether that is written in Rust or in Scheme.
+    pub fn location(&self) -> Option<(&str, usize)> {
+        let Cause::Build(eceval_machines::Error::Machine(mistakes)) = &*self.0 else { return None };
+        mistakes.0.iter().find_map(|mistake| mistake.span.file().zip(mistake.span.line()))
     }
 
     /// Not a `From`, which would make the inner crates' types part of the interface.

@@ -26,6 +26,8 @@
 //! assert_eq!(chip.counters().pushes, 8);
 //! # Ok::<(), eceval::Error>(())
 //! ```
+//!
+//! A controller of your own is a [`machine::Machine`], and hardware of your own is a [`Unit`].
 #![warn(missing_docs)]
 
 mod board;
@@ -34,6 +36,7 @@ mod chip;
 mod cli;
 mod error;
 mod javascript;
+pub mod machine;
 mod machine_source;
 mod options;
 mod record;
@@ -41,6 +44,7 @@ mod session;
 mod simulation;
 mod study;
 mod text_file;
+mod waves;
 mod word;
 
 pub use builder::ChipBuilder;
@@ -50,7 +54,7 @@ pub use eceval_datapath::unit::Description as Unit;
 pub use error::{Error, ErrorKind};
 pub use options::{Collector, Control, Engine, Language, Pass};
 pub use record::{Counters, Record};
-pub use simulation::Simulation;
+pub use simulation::{Pause, Simulation};
 pub use word::Word;
 
 /// The `eceval` program. Not part of the library's interface.

@@ -17,9 +17,22 @@ pub(crate) enum Origin {
     Text(String),
 }
 
+/// What patches and operations are added to.
+#[derive(Clone, Debug)]
+pub(crate) enum Base {
+    Read(Origin),
+    Built(Box<Machine>),
+}
+
+impl Default for Base {
+    fn default() -> Self {
+        Base::Read(Origin::Path("book".into()))
+    }
+}
+
 #[derive(Clone, Debug, Default)]
 pub(crate) struct MachineSource {
-    pub(crate) machine: Option<Origin>,
+    pub(crate) machine: Base,
     pub(crate) patches: Vec<Origin>,
     pub(crate) operations: Vec<Origin>,
     pub(crate) first_values: Vec<(String, String)>,
@@ -40,15 +53,12 @@ impl Origin {
 impl MachineSource {
     pub(crate) fn load(&self) -> Result<Machine, Error> {
         let mut warnings = Vec::new();
-        let book = Origin::Path("book".into());
-        let origin = self.machine.as_ref().unwrap_or(&book);
-        let known = match origin {
-            Origin::Path(path) => named(path)?,
-            Origin::Text(_) => None,
-        };
-        let mut machine = match known {
-            Some(machine) => machine,
-            None => Machine::from_file(&origin.read("machine", &mut warnings)?).map_err(Error::machine)?,
+        let mut machine = match &self.machine {
+            Base::Built(machine) => Machine::clone(machine),
+            Base::Read(Origin::Path(path)) if let Some(machine) = named(path)? => machine,
+            Base::Read(origin) => {
+                Machine::from_file(&origin.read("machine", &mut warnings)?).map_err(Error::machine)?
+            }
         };
         // Each goes beneath what is there already, and a later file is to win over an earlier one.
         for operations in self.operations.iter().rev() {

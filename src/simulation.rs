@@ -2,18 +2,31 @@
 
 use std::path::Path;
 
-use eceval_datapath::Step;
 use eceval_datapath::unit::Direction;
 use eceval_datapath::units::{pins_in, pins_out};
-use eceval_sim::{Host, Lockstep, Model, Verilated, waves};
+use eceval_datapath::{Site, Step};
+use eceval_sim::{Host, Lockstep, Model, State, Verilated, waves};
 
 use crate::session::{Progress, Session};
 use crate::text_file::Text;
+use crate::waves::Unsaved;
 use crate::{Chip, Counters, Engine, Error, Record, Word};
 
 /// A running [`Chip`]. The chip itself reads, evaluates and prints; this only moves bytes and looks inside.
 pub struct Simulation {
     pub(crate) session: Session,
+    /// After the session, which must close the file first.
+    pub(crate) waves: Unsaved,
+}
+
+/// How a run to a label, or to the change of a register, ended.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Pause {
+    /// Whether it got there. Otherwise the chip has halted, or is waiting for more text.
+    pub reached: bool,
+    /// The records that were completed on the way.
+    pub records: Vec<Record>,
 }
 
 impl Simulation {
@@ -35,7 +48,7 @@ impl Simulation {
         };
         let mut session = Session::new(Host::new(design.clone(), engine).map_err(Error::new)?, chip.machine.clone());
         session.sees_counters = sees_counters;
-        Ok(Self { session })
+        Ok(Self { session, waves: Unsaved::default() })
     }
 
     /// Types `text` and runs until the chip is done with it. An evaluator gives a record for each form. A machine
@@ -67,6 +80,51 @@ impl Simulation {
                 _ => return Ok(None),
             }
         }
+    }
+
+    /// Runs at least one cycle, and stops before the next in which the controller gets to `label`. That cycle may also
+    /// finish the instruction that leads there, unless the chip was built without [`Pass::Pack`](crate::Pass::Pack).
+    pub fn run_to_label(&mut self, label: &str) -> Result<Pause, Error> {
+        let design = self.session.host.design().clone();
+        let is_label = |site: &Site| site.is_label && site.block == label;
+        if !design.sites.iter().any(is_label) {
+            return Err(Error::options(format!("`{}` has no label `{label}`", design.name)));
+        }
+        self.run_until(|state| design.sites_at(state.address).any(is_label))
+    }
+
+    /// Runs until a cycle has put another word in one of the machine's registers.
+    pub fn run_until_changed(&mut self, register: &str) -> Result<Pause, Error> {
+        let design = self.session.host.design();
+        let missing = || Error::options(format!("`{}` has no register `{register}`", design.name));
+        let index = design.machine_registers().position(|known| known.name == register).ok_or_else(missing)?;
+        let before = self.session.host.state().registers.get(index).copied();
+        self.run_until(|state| state.registers.get(index).copied() != before)
+    }
+
+    fn run_until(&mut self, is_there: impl Fn(&State) -> bool) -> Result<Pause, Error> {
+        if !self.session.sees_counters {
+            return Err(Error::options("the netlist engine sees only the board's pins, and no labels or registers"));
+        }
+        let mut records = Vec::new();
+        loop {
+            let cycle = self.cycle();
+            match self.session.pump(1)? {
+                Progress::Finished(record) => records.push(*record),
+                Progress::Idle => return Ok(Pause { reached: false, records }),
+                Progress::Working | Progress::Output(_) => {}
+            }
+            if self.cycle() > cycle && is_there(self.session.host.state()) {
+                return Ok(Pause { reached: true, records });
+            }
+        }
+    }
+
+    /// Powers the chip down, and saves its waveforms if it has any. Dropping it does the same, but cannot fail aloud.
+    pub fn finish(self) -> Result<(), Error> {
+        let Self { session, mut waves } = self;
+        drop(session);
+        waves.save()
     }
 
     /// Gives up on each later form after this many cycles, with the error `cycle limit`.

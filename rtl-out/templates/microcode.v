@@ -4,7 +4,8 @@
 //
 //  {% for field in v.microcode.fields %} {{ field.name }}{% if !loop.last %},{% endif %}{% endfor %}
 //
-// States are named after the controller's labels. A branch that is not taken goes to the next address.
+// States are named after the controller's labels, and listed in the controller's order. Their addresses are in
+// another order, since a branch that is not taken, and a call that has returned, go on at the next address.
 
 module eceval_microcode (
   input  wire clk_i,

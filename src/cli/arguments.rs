@@ -160,6 +160,9 @@ pub(super) struct ChipOptions {
     /// The clock of a design with no board, for `runtime` and the serial line [default: 12]
     #[arg(long, value_name = "N")]
     clock_mhz: Option<f64>,
+    /// Begin the names of Verilog modules and their files with this, so that two machines can share a design
+    #[arg(long, value_name = "NAME")]
+    prefix: Option<String>,
     /// The garbage collector [default: the machine's own]
     #[arg(long, value_parser = choice(Collector::NAMED))]
     gc: Option<Collector>,
@@ -215,6 +218,7 @@ impl ChipOptions {
         builder = given(builder, self.heap, ChipBuilder::heap);
         builder = given(builder, self.stack, ChipBuilder::stack);
         builder = given(builder, self.clock_mhz, ChipBuilder::clock_mhz);
+        builder = given(builder, self.prefix.clone(), ChipBuilder::prefix);
         given(builder, self.control, ChipBuilder::control)
     }
 }

@@ -8,7 +8,7 @@ use eceval_sim::{Event, Host};
 use indicatif::HumanCount;
 
 use super::arguments::{ChipOptions, build, read_programs};
-use super::console::{Console, Typed, lines_for_chip};
+use super::console::{Console, CtrlD, Typed, lines_for_chip};
 use super::run::{Style, print_records};
 use super::running::{power_up, watch};
 use super::{Outcome, signals, status};
@@ -31,7 +31,7 @@ pub(super) fn repl(files: &[PathBuf], options: &ChipOptions, engine: Engine) -> 
     let mut session = power_up(&chip, engine, None)?;
     let is_evaluator = session.is_evaluator();
     let prompt = load(&mut session, texts)?;
-    let mut console = Console::open(&chip.machine)?;
+    let mut console = Console::open(&chip.machine, CtrlD::Waits)?;
     let host = session.host;
     let mut dialogue =
         Dialogue { began: host.cycle(), host, is_evaluator, hides_echo: false, hidden: 0, is_leaving: false };

@@ -4,15 +4,13 @@ use std::ops::ControlFlow;
 use std::path::{Path, PathBuf};
 
 use eceval_datapath::units::streams;
-use eceval_rtl_out::output::seal::Format;
-use eceval_rtl_out::output::{Drafts, is_stream};
-use eceval_sim::waves;
+use eceval_rtl_out::output::Drafts;
 use indicatif::{HumanBytes, HumanCount};
 
 use super::arguments::{Program, build};
 use super::{Outcome, complain, signals, status};
 use crate::session::{Pace, Session};
-use crate::{Chip, Engine, Error, Simulation};
+use crate::{Chip, Engine, Error, Simulation, waves};
 
 /// Gives `job` a chip with the program's texts queued. `page` is a file that the job is to draft.
 ///
@@ -27,17 +25,9 @@ pub(super) fn with_session(
     let chip = build(program.chip.builder())?;
     let (engine, vcd) = (program.engine, program.vcd.as_deref());
 
-    let pins_of = chip.board.as_deref().filter(|_| engine == Engine::Netlist);
-    // A pipe or a device has no folder of its own to put a layout in.
-    let companions = vcd.filter(|vcd| !is_stream(vcd)).map(|vcd| waves::companions(&chip.design, pins_of, vcd));
-    let companions = companions.unwrap_or_default();
-    let own = [(page, Format::Page), (vcd, Format::Waves)].into_iter();
-    let own = own.filter_map(|(path, format)| Some((path?.to_owned(), format)));
-    let wanted: Vec<_> = own.chain(companions.iter().map(|file| (file.path.clone(), file.format))).collect();
     signals::defer_ending()?;
     status::say("checking the files that are to be replaced");
-    let drafts = Drafts::begin(&wanted, program.force.overwrite()).map_err(Error::new)?;
-    companions.iter().try_for_each(|file| drafts.write(&file.path, &file.text)).map_err(Error::new)?;
+    let drafts = waves::drafts(&chip, engine, [vcd, page], program.force.overwrite())?;
 
     if texts.is_empty() && chip.machine.evaluator.is_some() {
         return Err(Error::options("there is nothing to run: give a file, - for standard input, or -e TEXT"));
@@ -50,6 +40,7 @@ pub(super) fn with_session(
     let mut session = power_up(&chip, engine, draft_of_vcd.as_deref())?;
     session.max_cycles = program.max_cycles;
     session.watch = Some(Box::new(move |pace| watch(pace, draft_of_vcd.as_ref(), signals::ending().is_some())));
+    status::say("reading the program");
     texts.into_iter().for_each(|text| session.submit(text));
 
     let outcome = job(session, &drafts);

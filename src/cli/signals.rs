@@ -20,10 +20,19 @@ fn catch(signal: c_int) -> Result<(), Error> {
     flag::register_usize(signal, CAUGHT.clone(), signal as usize).map(drop).map_err(Error::io("catch Ctrl-C"))
 }
 
+/// The signal for a terminal that has gone. `nohup` leaves the program no terminal, and has it ignore that signal.
+fn hang_up() -> Option<c_int> {
+    #[cfg(unix)]
+    if std::io::IsTerminal::is_terminal(&std::io::stderr()) {
+        return Some(signal_hook::consts::SIGHUP);
+    }
+    None
+}
+
 /// From now on, a request to end the program waits for [`ending`] to be asked. A second one does not wait.
 pub(super) fn defer_ending() -> Result<(), Error> {
     let is_insisted_on = Arc::new(AtomicBool::new(false));
-    for signal in [SIGINT, SIGTERM] {
+    for signal in [SIGINT, SIGTERM].into_iter().chain(hang_up()) {
         flag::register_conditional_default(signal, is_insisted_on.clone()).map_err(Error::io("catch Ctrl-C"))?;
         catch(signal)?;
     }

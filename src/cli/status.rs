@@ -34,6 +34,14 @@ pub(super) fn is_shown() -> bool {
     io::stderr().is_terminal() && std::env::var_os("TERM").is_none_or(|name| name != "dumb")
 }
 
+/// The terminal then belongs to whatever the user is typing at the shell.
+fn is_in_the_background() -> bool {
+    #[cfg(unix)]
+    return rustix::termios::tcgetpgrp(io::stderr()).is_ok_and(|front| front != rustix::process::getpgrp());
+    #[cfg(not(unix))]
+    false
+}
+
 fn status() -> MutexGuard<'static, Status> {
     static STATUS: LazyLock<Mutex<Status>> = LazyLock::new(|| {
         if is_shown() {
@@ -56,7 +64,7 @@ fn keep_drawing() {
 impl Status {
     fn draw(&mut self) {
         let Some(busy) = self.busy_since.map(|since| since.elapsed()) else { return };
-        if busy < PATIENCE || self.last_output.is_some_and(|when| when.elapsed() < QUIET) {
+        if busy < PATIENCE || self.last_output.is_some_and(|when| when.elapsed() < QUIET) || is_in_the_background() {
             return;
         }
         let line = format!(" [{} s] {}", busy.as_secs(), self.text.replace(char::is_control, "?"));

@@ -219,3 +219,39 @@ fn edits_to_what_the_first_release_wrote_are_seen() {
     home.write("run.gtkw", format!("[*] Saved by GTKWave\n{}", home.read("run.gtkw")));
     home.refuses(&format!("view {GCD} --vcd run.vcd"), &["run.gtkw", "view.html"]);
 }
+
+#[test]
+fn a_name_alone_does_not_make_a_file_the_first_releases() {
+    let home = Home::of_first_release();
+    home.write("project/timing.json", "mine");
+    home.write("project/image.bin", "my image");
+    home.succeeds("verilog --machine fib --board icebreaker -o project");
+    assert_eq!(["project/timing.json", "project/image.bin"].map(|name| home.read(name)), ["mine", "my image"]);
+
+    home.write("list.tags", "0 my first tag\n1 my second\n");
+    home.refuses(&format!("run {GCD} --vcd list.vcd"), &["list.tags"]);
+}
+
+#[test]
+fn a_folder_that_has_lost_its_ledger_keeps_its_edits() {
+    let home = Home::new();
+    home.succeeds("verilog --machine fib --board icebreaker -o project");
+    fs::remove_file(home.path("project/.eceval-files")).unwrap();
+    home.edit("project/eceval.pcf", " 35", " 34");
+    home.edit("project/rtl/eceval_core.v", "  wire clear", "  wire mine;\n  wire clear");
+    home.refuses(
+        "verilog --machine fib --board icebreaker -o project",
+        &["project/eceval.pcf", "project/rtl/eceval_core.v"],
+    );
+}
+
+#[test]
+fn waveforms_can_go_to_a_redirected_output_and_a_replaced_file_keeps_its_permissions() {
+    let home = Home::new();
+    let script = format!(
+        "{ECEVAL} run {GCD} --vcd /dev/fd/3 3> out.vcd && {ECEVAL} view {GCD} && chmod 600 view.html && \
+         {ECEVAL} view {GCD} && stat -c %a view.html"
+    );
+    assert!(crate::support::tool("sh", home.0.path(), &["-c", &script]).ends_with("600\n"));
+    assert!(home.read("out.vcd").contains("$enddefinitions"));
+}

@@ -23,6 +23,9 @@ fn ctrl_c_at_the_idle_prompt_answers_at_once_and_loses_no_key() {
     let (mut terminal, home) = repl(&[]);
     assert_eq!(terminal.enter("(half a form\x03"), "interrupted");
     assert_eq!(terminal.enter("123\r"), "123");
+    // Over a slow link, the next key can come in one piece with the Ctrl-C.
+    assert_eq!(terminal.enter("\x031"), "interrupted");
+    assert_eq!(terminal.enter("23\r"), "123");
 
     // With no editor, the keys go to the chip one by one.
     let mut plain = Terminal::of_kind("dumb", home.path(), &["repl", "--language", "core"]);
@@ -39,9 +42,10 @@ fn ctrl_c_at_the_idle_prompt_answers_at_once_and_loses_no_key() {
 #[test]
 fn ctrl_c_stops_a_form_and_keys_typed_meanwhile_wait_their_turn() {
     let (mut terminal, _home) = repl(&[]);
-    terminal.press(&format!("{SPIN}\r"));
+    terminal.press(&format!("(define n 1) {SPIN}\r(set! n 2)\r"));
     terminal.wait_for("spinning\n");
     assert_eq!(terminal.enter("\x03"), "interrupted");
+    assert_eq!(terminal.enter("n\r"), "1", "what was typed ahead is dropped");
 
     terminal.press("(define (count n) (if (= n 0) 'done (count (- n 1)))) (display 'counting) (count 200000)\r");
     terminal.wait_for("counting\n");
@@ -106,7 +110,7 @@ fn javascript_is_edited_too() {
     terminal.wait_for_editor();
     assert_eq!(terminal.enter(&format!("function f(x) {{\rreturn x * 2;\r}} f(1);{LEFT}{LEFT}0\x05\r")), "20");
     let piped = run(ECEVAL, home.path(), &["repl", "--machine", "js"], format!("1 +{UP} 2;\n").as_bytes());
-    assert!(piped.stdout.ends_with("value:\n3\n\n;;; EC-Eval input:\n"), "{}", piped.stdout);
+    assert!(piped.stdout.contains("input:\n1 + 2;\n\n;;; EC-Eval value:\n3\n"), "{}", piped.stdout);
 }
 
 #[test]
@@ -137,6 +141,16 @@ fn a_long_run_shows_progress_on_a_terminal_and_keeps_its_waveforms() {
     assert!(status == 130 && rest.ends_with("\x1b[K"), "the line is erased: {rest:?}");
     assert!(fs::metadata(home.path().join("run.vcd")).unwrap().len() > 100_000);
     assert_eq!(fs::read_dir(&home).unwrap().count(), 5);
+}
+
+#[test]
+fn waveforms_are_kept_when_the_terminal_hangs_up() {
+    let home = tempfile::tempdir().unwrap();
+    let mut terminal = Terminal::open(home.path(), &["run", "--language", "core", "-e", SPIN, "--vcd", "run.vcd"]);
+    terminal.wait_for("spinning");
+    terminal.hang_up();
+    assert_eq!(terminal.finish().0, 129);
+    assert!(home.path().join("run.vcd").exists() && fs::read_dir(&home).unwrap().count() == 5);
 }
 
 #[test]

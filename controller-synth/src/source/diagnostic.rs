@@ -94,7 +94,7 @@ impl Diagnostic {
     }
 
     /// Adds "did you mean", if one of `known` is near `name`.
-    pub(crate) fn suggesting<'a>(self, name: &str, known: impl IntoIterator<Item = &'a str>) -> Self {
+    pub fn suggesting<'a>(self, name: &str, known: impl IntoIterator<Item = &'a str>) -> Self {
         match closest(name, known) {
             Some(near) => self.with_help(format!("did you mean `{near}`?")),
             None => self,

@@ -2,7 +2,7 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::fmt;
-use std::panic::Location;
+use std::panic::{Location, RefUnwindSafe, UnwindSafe};
 use std::sync::{Arc, LazyLock};
 
 use super::{Direction, Levels, Mistake, PinField, PlacedPin, Presence, Source, Unit, identifier};
@@ -251,3 +251,7 @@ impl fmt::Debug for Units {
         out.debug_list().entries(self.0.iter().map(|unit| unit.name)).finish()
     }
 }
+
+// The closures in a unit are only ever called on a model's own state, so a panic cannot leave this broken.
+impl UnwindSafe for Units {}
+impl RefUnwindSafe for Units {}

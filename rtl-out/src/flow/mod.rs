@@ -13,6 +13,7 @@ use std::process::{Command, Stdio};
 use eceval_datapath::Design;
 
 use crate::File;
+use crate::Prefix;
 use crate::board::{Board, Family};
 use crate::output::{Folder, Overwrite, Products};
 use crate::project::{self, CARRY_CHECK, CELL_COUNTS, RamCount, Recipe, Step};
@@ -56,6 +57,7 @@ impl<'a> Flow<'a> {
         board: &'a Board,
         goal: Goal,
         root: &Path,
+        prefix: &Prefix,
         overwrite: Overwrite,
     ) -> Result<Self, Error> {
         let recipe = Recipe::new(design, board);
@@ -66,8 +68,12 @@ impl<'a> Flow<'a> {
         };
         let programs = recipe.steps().into_iter().take(count).map(|step| Ok((step.log, step.need.find()?)));
         let programs = programs.collect::<Result<_, Error>>()?;
-        let folder =
-            Folder::write(root, &project::files(design, board)?, Products::Remake(&recipe.products()), overwrite)?;
+        let folder = Folder::write(
+            root,
+            &prefix.apply(project::files(design, board)?),
+            Products::Remake(&recipe.products()),
+            overwrite,
+        )?;
         Ok(Self { design, board, folder, recipe, programs })
     }
 
@@ -196,7 +202,7 @@ impl<'a> Flow<'a> {
 
 impl Drop for Flow<'_> {
     fn drop(&mut self) {
-        // If this fails, the ledger goes on saying that the products are the tools', which is true.
+        // If this fails, the products are taken for edited next time, which loses nothing.
         let _ = self.folder.record_products();
     }
 }

@@ -68,6 +68,12 @@ impl Change {
 
     /// Adds each rename that it has done to `renames`.
     fn make(&self, renames: &mut Vec<(PathBuf, PathBuf)>) -> io::Result<()> {
+        if let Ok(old) = fs::metadata(&self.target)
+            && old.is_file()
+        {
+            // This fails if the file is only being removed, or if its file system has no permissions.
+            let _ = fs::set_permissions(self.new_file(), old.permissions());
+        }
         for (from, to) in [(self.target.clone(), self.room.path().join("old")), (self.new_file(), self.target.clone())]
         {
             match fs::symlink_metadata(&from) {

@@ -25,9 +25,11 @@ struct Draft {
     stamp: Option<(u64, SystemTime)>,
 }
 
-/// Whether `path` is a pipe or a device, which is written to and not replaced.
+/// Whether `path` is a pipe, a device or a file that is open already. It is then written to, and not replaced.
 pub fn is_stream(path: &Path) -> bool {
-    fs::metadata(path).is_ok_and(|found| !found.is_file() && !found.is_dir())
+    const OPEN_FILES: [&str; 4] = ["/dev/stdout", "/dev/stderr", "/dev/fd", "/proc/self/fd"];
+    OPEN_FILES.iter().any(|start| path.starts_with(start))
+        || fs::metadata(path).is_ok_and(|found| !found.is_file() && !found.is_dir())
 }
 
 fn stamp(path: &Path) -> Option<(u64, SystemTime)> {

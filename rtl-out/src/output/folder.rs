@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 
 use super::changes::Changes;
 use super::ledger::{self, Entry, Ledger};
-use super::{Error, Overwrite, checksum, checksum_of_file, is_in_the_way, released};
+use super::{Error, Overwrite, checksum, checksum_of_file, date, is_in_the_way, released};
 use crate::File;
 
 /// The names of the files that outside tools make of a design.
@@ -29,7 +29,8 @@ impl Folder {
     pub fn write(root: &Path, files: &[File], products: Products, overwrite: Overwrite) -> Result<Self, Error> {
         let stored = fs::read_to_string(root.join(ledger::NAME)).ok().and_then(|text| Ledger::parse(&text));
         let has_ledger = stored.is_some();
-        let old = stored.unwrap_or_else(|| released::ledger(root));
+        let mut old = stored.unwrap_or_else(|| released::ledger(root));
+        old.settle(root, |path| date(path) <= date(&root.join(ledger::NAME)));
 
         let (mut new, mut changed) = (Ledger::default(), Vec::new());
         for file in files {
@@ -73,10 +74,7 @@ impl Folder {
 
     /// Notes what the tools have written, so that an edit to it is seen from now on.
     pub fn record_products(&mut self) -> Result<(), Error> {
-        self.ledger.0.retain(|path, entry| match entry {
-            Entry::Tools => checksum_of_file(&self.root.join(path)).map(|sum| *entry = Entry::Checksum(sum)).is_some(),
-            Entry::Checksum(_) => true,
-        });
+        self.ledger.settle(&self.root, |_| true);
         self.commit(&[], &BTreeSet::new())
     }
 

@@ -14,7 +14,7 @@ pub(crate) const TOOLS: &str = "tools";
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(super) enum Entry {
     Checksum(String),
-    /// An outside tool has been told to write the file, so whatever it holds is that tool's.
+    /// An outside tool has been told to write the file. It is that tool's unless it is newer than the ledger.
     Tools,
 }
 
@@ -36,13 +36,21 @@ impl Ledger {
         Some(Self(entries))
     }
 
+    /// Puts a checksum in place of each [`Entry::Tools`] whose file `is_the_tools`, and drops the rest of them.
+    pub(super) fn settle(&mut self, root: &Path, is_the_tools: impl Fn(&Path) -> bool) {
+        self.0.retain(|path, entry| {
+            let path = root.join(path);
+            if *entry == Entry::Tools {
+                let Some(checksum) = checksum_of_file(&path).filter(|_| is_the_tools(&path)) else { return false };
+                *entry = Entry::Checksum(checksum);
+            }
+            true
+        });
+    }
+
     /// Whether the file at `path` under `root` is as the ledger has it.
     pub(super) fn vouches_for(&self, root: &Path, path: &str) -> bool {
-        match self.0.get(path) {
-            Some(Entry::Checksum(written)) => checksum_of_file(&root.join(path)).as_ref() == Some(written),
-            Some(Entry::Tools) => true,
-            None => false,
-        }
+        checksum_of_file(&root.join(path)).is_some_and(|found| self.0.get(path) == Some(&Entry::Checksum(found)))
     }
 }
 

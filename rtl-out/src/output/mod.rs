@@ -11,6 +11,7 @@ mod released;
 pub mod seal;
 
 use std::path::{Path, PathBuf};
+use std::time::SystemTime;
 use std::{fs, io};
 
 pub use drafts::{Drafts, is_stream};
@@ -71,4 +72,9 @@ fn checksum(source: impl io::Read) -> io::Result<String> {
 /// `None` if the file cannot be read.
 fn checksum_of_file(path: &Path) -> Option<String> {
     fs::File::open(path).and_then(checksum).ok()
+}
+
+/// When the file was last written, if it is there.
+fn date(path: &Path) -> Option<SystemTime> {
+    fs::metadata(path).and_then(|found| found.modified()).ok()
 }

@@ -151,16 +151,20 @@ impl Tool {
 }
 
 impl Need {
-    /// The first program that is not known to be too old. A build from git may give no version.
+    /// The first program that starts and is not known to be too old. A build from git may give no version. If none
+    /// starts, it gives one all the same, whose own words will say why.
     pub fn find(&self) -> Result<PathBuf, Error> {
-        let (tool, mut too_old) = (self.tool, None);
+        let (tool, mut too_old, mut broken) = (self.tool, None, None);
         for program in tool.candidates()? {
             let Some((least, reason)) = self.least else { return Ok(program) };
-            match tool.version_of(&program).filter(|found| Some(found) < Version::find_in(least).as_ref()) {
-                Some(found) => too_old = too_old.or(Some(Error::TooOld { tool, program, found, least, reason })),
-                None => return Ok(program),
+            match tool.version_of(&program) {
+                Some(found) if Some(&found) < Version::find_in(least).as_ref() => {
+                    too_old = too_old.or(Some(Error::TooOld { tool, program, found, least, reason }));
+                }
+                None if !tool.starts(&program) => broken = broken.or(Some(program)),
+                _ => return Ok(program),
             }
         }
-        Err(too_old.unwrap_or(Error::Missing(tool)))
+        too_old.map_or(broken.ok_or(Error::Missing(tool)), Err)
     }
 }

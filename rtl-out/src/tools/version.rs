@@ -2,7 +2,7 @@
 
 use std::io::Read;
 use std::path::{Path, PathBuf};
-use std::process::{Command, Stdio};
+use std::process::{Command, Output, Stdio};
 use std::{fmt, fs};
 
 use regex::Regex;
@@ -38,6 +38,11 @@ impl Tool {
         };
         from_package().or_else(|| answer(program, &[self.version_flag]))
     }
+
+    /// A shell, or the system's loader, gives 126 or 127 for a program that it cannot start.
+    pub(super) fn starts(&self, program: &Path) -> bool {
+        ask(program, &[self.version_flag]).is_some_and(|output| !matches!(output.status.code(), Some(126 | 127)))
+    }
 }
 
 /// The interpreter that runs `program`, if it is a Python script.
@@ -49,10 +54,14 @@ fn python_of(program: &Path) -> Option<PathBuf> {
     Some(first_lines.captures(&String::from_utf8_lossy(&start))?[1].into())
 }
 
-fn answer(program: &Path, arguments: &[&str]) -> Option<Version> {
+fn ask(program: &Path, arguments: &[&str]) -> Option<Output> {
     // A program that does not know the flag might leave files behind.
     let folder = tempfile::tempdir().ok()?;
-    let output = Command::new(program).args(arguments).current_dir(&folder).stdin(Stdio::null()).output().ok()?;
+    Command::new(program).args(arguments).current_dir(&folder).stdin(Stdio::null()).output().ok()
+}
+
+fn answer(program: &Path, arguments: &[&str]) -> Option<Version> {
+    let output = ask(program, arguments)?;
     let text = [output.stdout, output.stderr].join(&b'\n');
     Version::find_in(&String::from_utf8_lossy(&text)).filter(|_| output.status.success())
 }

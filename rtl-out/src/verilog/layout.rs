@@ -1,5 +1,7 @@
 //! The last touches to every file of `rtl/`: no implicit nets, and no line that is too long to read.
 
+use crate::File;
+
 const COLUMNS: usize = 120;
 /// Where a long statement is broken, the best first. Each goes to the start of the next line, except the comma.
 const JOINTS: [&str; 7] = [" || ", " | ", " : ", ", ", " ^ ", " && ", " "];
@@ -11,6 +13,16 @@ pub(super) fn finished(text: &str) -> String {
     // The last directive puts the default back, for the sake of whatever file a tool reads next.
     let lines = header.chain(["", "`default_nettype none", ""]).chain(body).chain(["", "`default_nettype wire"]);
     lines.flat_map(folded).map(|line| line + "\n").collect()
+}
+
+/// A file of Verilog with its long lines folded. Any other file is left as it is.
+pub(crate) fn within_columns(file: File) -> File {
+    if !file.path.ends_with(".v") {
+        return file;
+    }
+    let lines: String =
+        String::from_utf8_lossy(&file.contents).lines().flat_map(folded).map(|line| line + "\n").collect();
+    File::new(file.path, lines)
 }
 
 /// A line as several that fit. A remark at its end goes above it.

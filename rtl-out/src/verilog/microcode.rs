@@ -51,7 +51,8 @@ impl Microcode {
         }
         let mut used = BTreeSet::new();
         let mut lines = Vec::new();
-        for ((address, word), notes) in (0..).zip(&design.words).zip(&design.notes) {
+        for &address in names.reading_order() {
+            let (word, notes) = (&design.words[address as usize], &design.notes[address as usize]);
             let parts = present.iter().zip(&fields).map(|(&field, view)| match (field, encoding.code(word, field)) {
                 (Field::Target, Some(target)) => names.state(target).to_owned(),
                 (_, code) => match code.and_then(|code| view.codes.get(code as usize)?.clone()) {

@@ -4,6 +4,7 @@ mod bench;
 mod layout;
 mod microcode;
 mod names;
+mod order;
 mod ports;
 mod view;
 
@@ -12,6 +13,7 @@ use eceval_datapath::{Command, CoreWire, Design, Field, Line, Port, console};
 
 use crate::{Error, File};
 pub use bench::test_bench;
+pub(crate) use layout::within_columns;
 pub use names::Names;
 pub use ports::{Carries, ChipPort, Input, Wire, core_ports, pins_of};
 pub(crate) use ports::{slice, top_ports};

@@ -1,8 +1,10 @@
 //! Scheme allows nearly any name. These are the identifiers and comments that stand for them in Verilog.
 
-use std::collections::HashSet;
+use std::collections::{HashMap, HashSet};
 
-use eceval_datapath::{Address, Design, RegisterId};
+use eceval_datapath::{Address, Design, Notes, RegisterId, Source};
+
+use super::order::reading_order;
 
 /// Hands out identifiers that differ even when letter case is ignored. They are safe only with a prefix or a
 /// suffix, which also keeps them clear of keywords.
@@ -48,6 +50,16 @@ pub(super) fn comment(text: &str) -> String {
 pub struct Names {
     registers: Vec<String>,
     states: Vec<String>,
+    order: Vec<Address>,
+}
+
+/// The message of a word at which a machine with no printer stops, as far as it is known beforehand.
+fn failure(design: &Design, notes: &Notes) -> Option<String> {
+    let constants = notes.fault.iter().map_while(|&source| match source {
+        Source::Constant(word) => Some(design.constant_text(word)),
+        Source::Register(_) | Source::Car | Source::Cdr => None,
+    });
+    (!notes.fault.is_empty()).then(|| constants.collect::<Vec<_>>().join(" "))
 }
 
 impl Names {
@@ -56,19 +68,29 @@ impl Names {
         let registers = design.registers.iter().map(|register| namer.name(&register.name)).collect();
 
         // A label's own word is named first, so that it gets the bare name.
+        let order = reading_order(design);
+        let (entries, others): (Vec<Address>, _) = order.iter().partition(|&&it| design.notes[it as usize].is_entry);
         let mut namer = Namer::default();
         let mut states = vec![String::new(); design.notes.len()];
-        let mut counts = std::collections::HashMap::new();
-        for entries in [true, false] {
-            for (state, notes) in states.iter_mut().zip(&design.notes).filter(|(_, notes)| notes.is_entry == entries) {
-                let count =
-                    counts.entry(&notes.routine).and_modify(|count| *count += 1).or_insert(usize::from(!entries));
-                let stem: String = notes.routine.chars().take(32).collect();
-                let wanted = if *count == 0 { stem } else { format!("{stem} {count}") };
-                *state = format!("ST_{}", namer.name(&wanted).to_uppercase());
-            }
+        let mut counts = HashMap::new();
+        for address in entries.into_iter().chain(others) {
+            let notes = &design.notes[address as usize];
+            let stem: String = notes.routine.chars().take(32).collect();
+            let wanted = match failure(design, notes) {
+                Some(failure) if !notes.is_entry => format!("fail {failure}"),
+                _ => match counts.entry(&notes.routine).and_modify(|n| *n += 1).or_insert(u32::from(!notes.is_entry)) {
+                    0 => stem,
+                    count => format!("{stem} {count}"),
+                },
+            };
+            states[address as usize] = format!("ST_{}", namer.name(&wanted).to_uppercase());
         }
-        Self { registers, states }
+        Self { registers, states, order }
+    }
+
+    /// The addresses of the states, as a reader wants them.
+    pub(super) fn reading_order(&self) -> &[Address] {
+        &self.order
     }
 
     pub fn register(&self, RegisterId(index): RegisterId) -> &str {

@@ -8,7 +8,7 @@ is_older = $(shell $1 $2 2>&1 | awk -v least=$3 'match($$0, /[0-9]+\.[0-9]+/) { 
   split(substr($$0, RSTART, RLENGTH), have, "."); if (have[1] * 1000 + have[2] < need[1] * 1000 + need[2]) print 1; exit }')
 tool = $(firstword $(call present,$1) $1)
 recent_tool = $(or $(firstword $(foreach name,$(call present,$1),$(if $(call is_older,$(name),$2,$3),,$(name)))),\
-  $(error this board needs $(firstword $1) $3 or later; `eceval doctor` says how to get it))
+  $(error this board needs $(firstword $1) $3 or later; `eceval doctor` says where one is, or how to get it))
 {% for step in recipe.steps() %}
 {%- let tool = step.need.tool %}
 {%- if let Some((least, _)) = step.need.least %}
@@ -19,8 +19,10 @@ recent_tool = $(or $(firstword $(foreach name,$(call present,$1),$(if $(call is_
 {%- endfor %}
 SEED ?= 1
 
-# eceval replaces no file that has changed since it was written, unless it is told that a tool has changed it.
+# eceval replaces no file that has changed since it was written, unless it is told that a tool has changed it. It
+# believes that of the files that are no newer than its list.
 tell_eceval = @[ ! -f {{ crate::output::ledger::NAME }} ] || {{ recipe.ledger_command() }}
+or_fail = || { touch -c {{ crate::output::ledger::NAME }}; false; }
 
 .DELETE_ON_ERROR:
 .PHONY: all load clean
@@ -29,19 +31,21 @@ all: {{ recipe.bitstream }}
 
 {{ recipe.synthesis.product }}: synth.ys $(wildcard rtl/*.v)
 	$(tell_eceval)
-	{{ recipe.synthesis.make_command() }}
+	{{ recipe.synthesis.make_command() }} $(or_fail)
+	$(tell_eceval)
 
 {{ recipe.routing.product }}: {{ recipe.synthesis.product }} {{ recipe.constraints }}
 	$(tell_eceval)
-	{{ recipe.routing.make_command() }} --seed $(SEED)
+	{{ recipe.routing.make_command() }} --seed $(SEED) $(or_fail)
+	$(tell_eceval)
 
 {{ recipe.bitstream }}: {{ recipe.routing.product }}{% if recipe.image_address.is_some() %} image.bin{% endif %}
-	$(tell_eceval)
 	{{ recipe.packing.make_command() }}
 {%- if let Some(address) = recipe.image_address %}
 	test $$(wc -c < $@) -le {{ address }}
 	dd if=image.bin of=$@ bs=4096 seek={{ address / 4096 }}
 {%- endif %}
+	$(tell_eceval)
 {% if writes_flash %}
 # This writes the board's flash, in place of what it holds.
 {%- endif %}

@@ -99,7 +99,8 @@ enum Turn {
 
 fn synthesize(design: &Design, board: &Board) -> Result<Vec<File>, Error> {
     let mut folder = tempfile::Builder::new().prefix("eceval-").tempdir()?;
-    let netlist = Flow::begin(design, board, Goal::Netlist, folder.path(), Overwrite::Own)?.netlist();
+    let netlist =
+        Flow::begin(design, board, Goal::Netlist, folder.path(), &Default::default(), Overwrite::Own)?.netlist();
     // This error points to a log in the folder.
     folder.disable_cleanup(netlist.as_ref().is_err_and(|error| error.log().is_some()));
     Ok(netlist?)

@@ -9,7 +9,7 @@ use eceval_rtl_out::output::Overwrite;
 use eceval_rtl_out::project::REPORT;
 use serde_json::json;
 
-use crate::cli::{complain, print, status};
+use crate::cli::{complain, print, signals, status};
 use crate::{Chip, Error};
 
 pub(super) fn build(chip: &Chip, folder: &Path, load: bool, overwrite: Overwrite) -> Result<(), Error> {
@@ -18,7 +18,9 @@ pub(super) fn build(chip: &Chip, folder: &Path, load: bool, overwrite: Overwrite
     let board = chip.board.as_deref().ok_or_else(no_board)?;
     status::say("finding the tools");
     let goal = if load { Goal::Board } else { Goal::Bitstream };
-    let flow = Flow::begin(&chip.design, board, goal, folder, overwrite).map_err(Error::new)?;
+    // Ctrl-C ends the tool that is running, and what it has written so far must still be noted as its own.
+    signals::defer_ending()?;
+    let flow = Flow::begin(&chip.design, board, goal, folder, &chip.prefix, overwrite).map_err(Error::new)?;
 
     let mut stage = None;
     let built = flow.build(&mut |name| {

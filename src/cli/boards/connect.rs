@@ -8,7 +8,7 @@ use indicatif::HumanBytes;
 
 use super::line::{Echo, Line};
 use crate::Error;
-use crate::cli::console::{Console, Typed, lines_for_chip};
+use crate::cli::console::{Console, CtrlD, Typed, lines_for_chip};
 use crate::cli::{complain, status};
 use crate::javascript::for_reader;
 use crate::text_file::Text;
@@ -33,7 +33,7 @@ pub(super) fn connect(port: &str, baud: u32, files: Vec<Text>, machine: &Machine
     }
     let mut line = Line::open(port, baud)?;
     line.queue(programs, Echo::Shown);
-    let mut console = Console::open(machine)?;
+    let mut console = Console::open(machine, CtrlD::Leaves)?;
     // The lines of a form that are still to go. Each waits for the last, so that its echo can be told from output.
     let mut held = VecDeque::new();
     let mut has_ended = false;

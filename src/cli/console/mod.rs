@@ -22,6 +22,7 @@ use crate::javascript::{speaks_javascript, translate};
 use crate::text_file::Text;
 use editor::{Edited, Editor};
 use keyboard::Keyboard;
+pub(super) use terminal::CtrlD;
 use typist::Typist;
 
 /// The editor draws the start of its line again, which it can do only if that is on one row.
@@ -57,11 +58,11 @@ pub(super) fn lines_for_chip(text: &str) -> Vec<u8> {
 }
 
 impl Console {
-    pub(super) fn open(machine: &Machine) -> Result<Self, Error> {
+    pub(super) fn open(machine: &Machine, ctrl_d: CtrlD) -> Result<Self, Error> {
         let is_javascript = speaks_javascript(machine);
         let source = if terminal::can_edit() {
             signals::catch_interrupts()?;
-            Source::Editor(Box::new(Editor::open(is_javascript)?))
+            Source::Editor(Box::new(Editor::open(is_javascript, ctrl_d)?))
         } else {
             Source::Keyboard(Keyboard::open()?, Typist::new(is_javascript))
         };
@@ -97,9 +98,9 @@ impl Console {
 
     /// What has been typed while the chip is busy. A pipe is read only if the chip `has_room`.
     pub(super) fn poll(&mut self, has_room: bool) -> Result<Option<Typed>, Error> {
-        match &self.source {
+        match &mut self.source {
             _ if !self.typed.is_empty() => {}
-            Source::Editor(_) => return Ok(signals::take_interrupt().then_some(Typed::Interrupt)),
+            Source::Editor(editor) => return Ok(editor.poll()?.map(|edited| self.for_chip(edited))),
             Source::Keyboard(keyboard, _) if keyboard.is_terminal || has_room => match keyboard.keys.try_recv() {
                 Ok(keys) => self.take_keys(Some(keys))?,
                 Err(TryRecvError::Disconnected) if has_room => self.take_keys(None)?,

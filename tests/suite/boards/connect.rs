@@ -162,3 +162,15 @@ fn a_terminal_gets_the_line_editor() {
     terminal.press("\x04");
     assert_eq!(terminal.finish().0, 0);
 }
+
+#[test]
+fn ctrl_d_leaves_a_busy_board_to_run() {
+    let (board, home) = (Board::new(&[]), tempfile::tempdir().unwrap());
+    let mut terminal = Terminal::open(home.path(), &["connect", &board.port]);
+    terminal.wait_for_editor();
+    terminal.press("(define (spin) (spin)) (display 'spinning) (spin)\r");
+    terminal.wait_for("spinning\n");
+    terminal.press("\x04");
+    let (status, rest) = terminal.finish();
+    assert!(status == 0 && !rest.contains("interrupted"), "{rest:?}");
+}
