@@ -11,8 +11,8 @@ use eceval_machines::{Config, Heap, Sizes};
 use eceval_rtl_out::BadPrefix;
 use eceval_rtl_out::board::{Board, BoardLanguage};
 
-use crate::javascript::for_reader;
 use crate::machine_source::{Base, MachineSource, Origin};
+use crate::syntax::{Syntax, for_reader};
 use crate::text_file::Text;
 use crate::{Chip, Collector, Control, Error, Language, Pass, Unit};
 
@@ -189,10 +189,11 @@ impl ChipBuilder {
         let prefix =
             self.prefix.as_deref().map(str::parse).transpose().map_err(|error: BadPrefix| Error::new(error))?;
         let compile = || {
-            let machine = self.load_machine()?;
+            let (machine, collector) = self.load_machine()?;
+            let syntax = Syntax::of(&machine)?;
             let board = self.board.as_deref().map(|name| crate::board::find(name, &self.units)).transpose()?;
-            let language = self.chosen_language(&machine, board.as_ref())?;
-            let config = self.config(&machine, board.as_ref(), language)?;
+            let language = self.chosen_language(&machine, board.as_ref(), collector)?;
+            let config = self.config(board.as_ref(), language, collector, syntax)?;
             let microprogram = eceval_machines::compile(&machine, &config).map_err(Error::machine)?;
             let (design, board) = match board {
                 Some(board) => {
@@ -205,52 +206,59 @@ impl ChipBuilder {
                 return Err(Error::options(format!("the reader and the printer use the stack too, so {need}")));
             }
             let (design, machine, board) = (Arc::new(design), Arc::new(machine), board.map(Arc::new));
-            Ok(Chip { design, machine, board, language, prefix: prefix.unwrap_or_default() })
+            Ok(Chip {
+                design,
+                machine,
+                board,
+                #[cfg(feature = "cli")]
+                config: Arc::new(config),
+                syntax,
+                prefix: prefix.unwrap_or_default(),
+            })
         };
-        std::thread::scope(|scope| {
-            let compiler = std::thread::Builder::new().stack_size(COMPILER_STACK_BYTES).spawn_scoped(scope, compile);
-            let finished = compiler.map_err(Error::io("start the compiler's thread"))?.join();
-            finished.unwrap_or_else(|panic| std::panic::resume_unwind(panic))
-        })
+        with_compilers_stack(compile)
     }
 
-    /// The run-time library of the chip that this builder made.
-    pub(crate) fn library(&self, chip: &Chip) -> Result<eceval_controller_synth::Library, Error> {
-        let config = self.config(&chip.machine, chip.board.as_deref(), chip.language)?;
-        eceval_machines::library(&chip.machine, &config, &chip.design).map_err(Error::machine)
-    }
-
-    pub(crate) fn load_machine(&self) -> Result<Machine, Error> {
-        let machine = self.source.load()?;
+    pub(crate) fn load_machine(&self) -> Result<(Machine, eceval_machines::Collector), Error> {
+        let (machine, collector) = self.source.load(self.collector.map(|collector| match collector {
+            Collector::Copying => eceval_machines::Collector::Copying,
+            Collector::MarkSweep => eceval_machines::Collector::MarkSweep,
+            Collector::Book => eceval_machines::Collector::Book,
+        }))?;
         if self.boot_program.is_some() && machine.evaluator.is_none() {
             return Err(Error::options(format!(
                 "only an evaluator can run a boot program, and `{}` halts",
                 machine.name
             )));
         }
-        Ok(machine)
+        Ok((machine, collector))
     }
 
-    fn chosen_language(&self, machine: &Machine, board: Option<&Board>) -> Result<Language, Error> {
+    fn chosen_language(
+        &self,
+        machine: &Machine,
+        board: Option<&Board>,
+        collector: eceval_machines::Collector,
+    ) -> Result<Language, Error> {
         let full = match board {
             _ if machine.evaluator.is_none() => machine.needs_full_language(),
             Some(board) => board.language == BoardLanguage::Full,
             None => !self.portable,
         };
-        match (self.language, self.chosen_collector(machine)) {
-            (Some(Language::Full), Collector::MarkSweep) => Err(Error::options(
-                "the mark-sweep collector frees single cells, and the full language's vectors and strings are runs of \
-                 cells; use --language core or --gc copying",
-            )),
+        let single_cells_only = match collector {
+            eceval_machines::Collector::Copying => None,
+            eceval_machines::Collector::MarkSweep => Some("the mark-sweep collector frees"),
+            eceval_machines::Collector::Book => Some("the book's collector moves"),
+        };
+        match (self.language, single_cells_only) {
+            (Some(Language::Full), Some(collector)) => Err(Error::options(format!(
+                "{collector} single cells, and the full language's vectors and strings are runs of cells; use \
+                 --language core or --gc copying"
+            ))),
             (Some(language), _) => Ok(language),
-            (None, Collector::Copying) if full => Ok(Language::Full),
+            (None, None) if full => Ok(Language::Full),
             (None, _) => Ok(Language::Core),
         }
-    }
-
-    fn chosen_collector(&self, machine: &Machine) -> Collector {
-        let is_lispbm = machine.evaluator.as_deref() == Some("lispbm");
-        self.collector.unwrap_or(if is_lispbm { Collector::MarkSweep } else { Collector::Copying })
     }
 
     fn clock_hz(&self, board: Option<&Board>) -> Result<u32, Error> {
@@ -267,7 +275,13 @@ impl ChipBuilder {
         }
     }
 
-    fn config(&self, machine: &Machine, board: Option<&Board>, language: Language) -> Result<Config, Error> {
+    fn config(
+        &self,
+        board: Option<&Board>,
+        language: Language,
+        collector: eceval_machines::Collector,
+        syntax: Syntax,
+    ) -> Result<Config, Error> {
         let (heap, stack) = if self.portable { (4096, 2048) } else { (1_000_000, 1_000_000) };
         let (heap, stack) = board.map_or((Heap::Cells(heap), stack), |board| (Heap::Rest, board.memory.stack_words));
         Ok(Config {
@@ -275,10 +289,7 @@ impl ChipBuilder {
                 Language::Core => eceval_machines::Language::Core,
                 Language::Full => eceval_machines::Language::Full,
             },
-            collector: match self.chosen_collector(machine) {
-                Collector::Copying => eceval_machines::Collector::Copying,
-                Collector::MarkSweep => eceval_machines::Collector::MarkSweep,
-            },
+            collector,
             sizes: Sizes {
                 stack_words: self.stack.unwrap_or(stack),
                 heap: self.heap.map_or(heap, Heap::Cells),
@@ -290,7 +301,7 @@ impl ChipBuilder {
                 .as_deref()
                 .map(Text::read)
                 .transpose()?
-                .map(|program| for_reader(machine, program).text),
+                .map(|program| for_reader(syntax, program).text),
             control: self.control.map(|control| match control {
                 Control::Rom => eceval_datapath::Control::Rom,
                 Control::Logic => eceval_datapath::Control::Logic,
@@ -302,4 +313,12 @@ impl ChipBuilder {
             units: self.units.clone(),
         })
     }
+}
+
+pub(crate) fn with_compilers_stack<T: Send>(job: impl FnOnce() -> Result<T, Error> + Send) -> Result<T, Error> {
+    std::thread::scope(|scope| {
+        let compiler = std::thread::Builder::new().stack_size(COMPILER_STACK_BYTES).spawn_scoped(scope, job);
+        let finished = compiler.map_err(Error::io("start the compiler's thread"))?.join();
+        finished.unwrap_or_else(|panic| std::panic::resume_unwind(panic))
+    })
 }

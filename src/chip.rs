@@ -9,7 +9,8 @@ use eceval_rtl_out::board::Board;
 use eceval_rtl_out::output::{Folder, Overwrite, Products};
 use eceval_rtl_out::{Prefix, project, rtl, test_bench};
 
-use crate::{ChipBuilder, Engine, Error, Language, Simulation};
+use crate::syntax::Syntax;
+use crate::{ChipBuilder, Engine, Error, Simulation};
 
 /// A finished design: data paths, microprogram and start-up image. Cheap to clone.
 #[derive(Clone)]
@@ -17,7 +18,9 @@ pub struct Chip {
     pub(crate) design: Arc<Design>,
     pub(crate) machine: Arc<Machine>,
     pub(crate) board: Option<Arc<Board>>,
-    pub(crate) language: Language,
+    #[cfg(feature = "cli")]
+    pub(crate) config: Arc<eceval_machines::Config>,
+    pub(crate) syntax: Syntax,
     pub(crate) prefix: Prefix,
 }
 

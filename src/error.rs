@@ -50,8 +50,6 @@ pub(crate) enum Cause {
     Files(#[from] eceval_rtl_out::Error),
     #[error("{0}")]
     Output(#[from] output::Error),
-    #[error("cannot fill in a template: {0}")]
-    Template(#[from] askama::Error),
     #[error("{0}")]
     Simulation(#[from] eceval_sim::Error),
 }
@@ -65,7 +63,7 @@ impl Error {
                 output::Error::Twice(_) => ErrorKind::Options,
                 output::Error::Write { .. } => ErrorKind::Io,
             },
-            Cause::Read { .. } | Cause::Io { .. } | Cause::Files(_) | Cause::Template(_) => ErrorKind::Io,
+            Cause::Read { .. } | Cause::Io { .. } | Cause::Files(_) => ErrorKind::Io,
             Cause::Simulation(eceval_sim::Error::Waves(_)) => ErrorKind::Io,
             Cause::Build(eceval_machines::Error::Machine(_)) => ErrorKind::Machine,
             Cause::Options(_) | Cause::Build(_) | Cause::BoardFile(_) | Cause::Prefix(_) | Cause::BlockRams(_) => {
@@ -97,6 +95,17 @@ impl Error {
 
     pub(crate) fn io(action: impl Into<String>) -> impl FnOnce(io::Error) -> Self {
         |cause| Self::new(Cause::Io { action: action.into(), cause })
+    }
+}
+
+#[cfg(feature = "cli")]
+impl Error {
+    pub(crate) fn study(error: eceval_study::Error) -> Self {
+        match error {
+            eceval_study::Error::Simulation(cause) => Self::new(cause),
+            eceval_study::Error::Template(cause) => Self::io("fill in a template")(io::Error::other(cause)),
+            eceval_study::Error::Request(message) => Self::options(message),
+        }
     }
 
     /// Whether a file that was being written is incomplete.

@@ -1,7 +1,6 @@
 //! The `parse` that the JavaScript edition takes as given: JavaScript to the components that js.scm describes.
 //! It is the one place where the host does part of a chip's reading.
 
-use eceval_controller_synth::Machine;
 use eceval_controller_synth::source::{Datum, Form, Number};
 use tree_sitter::{Node, Parser, Tree};
 
@@ -18,15 +17,6 @@ struct Refusal {
 }
 
 type Translated<T = Datum> = Result<T, Refusal>;
-
-pub(crate) fn speaks_javascript(machine: &Machine) -> bool {
-    machine.evaluator.as_deref() == Some("js")
-}
-
-/// A program as the machine's reader takes it.
-pub(crate) fn for_reader(machine: &Machine, program: Text) -> Text {
-    if speaks_javascript(machine) { translate(&program) } else { program }
-}
 
 fn parse(text: &str) -> Option<Tree> {
     let mut parser = Parser::new();
@@ -49,6 +39,7 @@ pub(crate) fn translate(program: &Text) -> Text {
 }
 
 /// Whether more lines are needed to close what `text` has opened.
+#[cfg(feature = "cli")]
 pub(crate) fn is_unfinished(text: &str) -> bool {
     let balance = |(open, close)| text.matches(open).count() > text.matches(close).count();
     let ends_open =
@@ -57,6 +48,7 @@ pub(crate) fn is_unfinished(text: &str) -> bool {
 }
 
 /// The kind and the place of each token.
+#[cfg(feature = "cli")]
 pub(crate) fn tokens(text: &str) -> Vec<(&'static str, usize)> {
     let Some(tree) = parse(text) else { return Vec::new() };
     let (mut tokens, mut pending) = (Vec::new(), vec![tree.root_node()]);

@@ -28,21 +28,27 @@
 //! ```
 //!
 //! A controller of your own is a [`machine::Machine`], and hardware of your own is a [`Unit`].
+//!
+//! # Features
+//!
+//! Both are on by default. `cli` is the `eceval` program, with its terminal and serial port. `javascript` is the
+//! parser that the machine `js` needs.
 #![warn(missing_docs)]
 
 mod board;
 mod builder;
 mod chip;
+#[cfg(feature = "cli")]
 mod cli;
 mod error;
+#[cfg(feature = "javascript")]
 mod javascript;
 pub mod machine;
 mod machine_source;
 mod options;
 mod record;
-mod session;
 mod simulation;
-mod study;
+mod syntax;
 mod text_file;
 mod waves;
 mod word;
@@ -58,5 +64,6 @@ pub use simulation::{Pause, Simulation};
 pub use word::Word;
 
 /// The `eceval` program. Not part of the library's interface.
+#[cfg(feature = "cli")]
 #[doc(hidden)]
 pub use cli::main as run_program;

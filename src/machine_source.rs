@@ -6,7 +6,7 @@ use std::sync::Arc;
 use eceval_controller_synth::machine::Patch;
 use eceval_controller_synth::source::{SourceFile, read_one};
 use eceval_controller_synth::{Diagnostic, Machine};
-use eceval_machines::{BUILT_IN, built_in, patched};
+use eceval_machines::{BUILT_IN, Collector, DEFAULT_MACHINE, Dialect, built_in, patched};
 
 use crate::Error;
 use crate::text_file::Text;
@@ -26,7 +26,7 @@ pub(crate) enum Base {
 
 impl Default for Base {
     fn default() -> Self {
-        Base::Read(Origin::Path("book".into()))
+        Base::Read(Origin::Path(DEFAULT_MACHINE.into()))
     }
 }
 
@@ -51,7 +51,8 @@ impl Origin {
 }
 
 impl MachineSource {
-    pub(crate) fn load(&self) -> Result<Machine, Error> {
+    /// With no `collector`, the machine gets its dialect's.
+    pub(crate) fn load(&self, collector: Option<Collector>) -> Result<(Machine, Collector), Error> {
         let mut warnings = Vec::new();
         let mut machine = match &self.machine {
             Base::Built(machine) => Machine::clone(machine),
@@ -65,14 +66,16 @@ impl MachineSource {
             machine.add_operations(&operations.read("operations", &mut warnings)?).map_err(Error::machine)?;
         }
         let read = |patch: &Origin| Patch::from_file(&patch.read("patch", &mut warnings)?).map_err(Error::machine);
-        let mut machine = patched(&machine, &self.patches.iter().map(read).collect::<Result<Vec<_>, _>>()?);
+        let patches = self.patches.iter().map(read).collect::<Result<Vec<_>, _>>()?;
+        let collector = collector.unwrap_or(Dialect::of(&machine).map_err(Error::machine)?.collector);
+        let mut machine = patched(&machine, collector, &patches).map_err(Error::machine)?;
         for (register, text) in &self.first_values {
             let datum = read_one(&SourceFile::new(format!("--set {register}"), text)).map_err(Error::machine)?;
             machine.first_values.retain(|(name, _)| *name.text != **register);
             machine.first_values.push((register.as_str().into(), datum));
         }
         machine.complaints.extend(warnings);
-        Ok(machine)
+        Ok((machine, collector))
     }
 }
 

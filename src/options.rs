@@ -9,6 +9,7 @@ macro_rules! choice {
         pub enum $kind { $($(#[$doc])* $variant,)* }
 
         impl $kind {
+            #[cfg(feature = "cli")]
             pub(crate) const NAMED: &[(&str, Self)] = &[$(($name, Self::$variant)),*];
         }
 
@@ -62,6 +63,8 @@ choice! {
         Copying = "copying",
         /// Mark and sweep: about twice the live cells in the same RAM, for the core language only.
         MarkSweep = "mark-sweep",
+        /// Stop and copy, by the controller of SICP 5.3.2, which can be traced and patched. For the core language only.
+        Book = "book",
     }
 }
 

@@ -1,6 +1,6 @@
 //! What a form, or a run of a machine that halts, came to.
 
-use serde_json::{Map, Value, json};
+use eceval_sim::session;
 
 /// The outcome of one top-level form, or of the whole run of a machine that halts.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
@@ -18,12 +18,6 @@ pub struct Record {
     pub counters: Counters,
     /// The line of its text on which the form began, counted from 1.
     pub line: usize,
-    pub(crate) source: String,
-    pub(crate) is_acknowledgement: bool,
-    pub(crate) halted: bool,
-    pub(crate) lacks_counters: bool,
-    /// The line that a chip built with `stats` printed.
-    pub(crate) statistics: String,
 }
 
 /// The chip's own counters.
@@ -57,28 +51,8 @@ impl Record {
         self.registers.iter().find(|(register, _)| register == name).map(|(_, value)| value.as_str())
     }
 
-    /// The line that `run --json` prints.
-    pub(crate) fn to_json(&self) -> Value {
-        let Counters { pushes, max_depth, instructions, cycles, conses, collections } = self.counters;
-        let registers: Map<_, _> = self.registers.iter().map(|(name, value)| (name.clone(), json!(value))).collect();
-        let count = |count: u64| json!((!self.lacks_counters).then_some(count));
-        let fields = [
-            ("value", json!(self.value), !self.halted),
-            ("registers", json!(registers), self.halted),
-            ("output", json!(self.output), true),
-            ("error", json!(self.error), true),
-            ("pushes", count(pushes), true),
-            ("max_depth", count(max_depth), true),
-            ("instructions", count(instructions), self.halted),
-            ("cycles", count(cycles), true),
-            ("conses", count(conses), true),
-            ("collections", count(collections), true),
-        ];
-        fields
-            .into_iter()
-            .filter(|field| field.2)
-            .map(|(name, value, _)| (name.to_owned(), value))
-            .collect::<Map<_, _>>()
-            .into()
+    pub(crate) fn new(record: session::Record) -> Self {
+        let session::Record { value, registers, output, error, counters, line, .. } = record;
+        Self { value, registers, output, error, counters: Counters::new(counters), line }
     }
 }

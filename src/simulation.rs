@@ -4,10 +4,11 @@ use std::path::Path;
 
 use eceval_datapath::unit::Direction;
 use eceval_datapath::units::{pins_in, pins_out};
-use eceval_datapath::{Site, Step};
+use eceval_datapath::{Design, Site, Step};
+use eceval_sim::session::{Progress, Session};
 use eceval_sim::{Host, Lockstep, Model, State, Verilated, waves};
 
-use crate::session::{Progress, Session};
+use crate::syntax::{Syntax, for_reader};
 use crate::text_file::Text;
 use crate::waves::Unsaved;
 use crate::{Chip, Counters, Engine, Error, Record, Word};
@@ -15,6 +16,7 @@ use crate::{Chip, Counters, Engine, Error, Record, Word};
 /// A running [`Chip`]. The chip itself reads, evaluates and prints; this only moves bytes and looks inside.
 pub struct Simulation {
     pub(crate) session: Session,
+    syntax: Syntax,
     /// After the session, which must close the file first.
     pub(crate) waves: Unsaved,
 }
@@ -46,9 +48,9 @@ impl Simulation {
             Engine::Lockstep => Box::new(Lockstep::new(design.clone(), model(), verilated()?)),
             Engine::Netlist => Box::new(crate::board::netlist(chip, vcd)?),
         };
-        let mut session = Session::new(Host::new(design.clone(), engine).map_err(Error::new)?, chip.machine.clone());
+        let mut session = Session::new(Host::new(design.clone(), engine).map_err(Error::new)?);
         session.sees_counters = sees_counters;
-        Ok(Self { session, waves: Unsaved::default() })
+        Ok(Self { session, syntax: chip.syntax, waves: Unsaved::default() })
     }
 
     /// Types `text` and runs until the chip is done with it. An evaluator gives a record for each form. A machine
@@ -57,8 +59,8 @@ impl Simulation {
         self.submit(text);
         let mut records = Vec::new();
         loop {
-            match self.session.pump(u64::MAX)? {
-                Progress::Finished(record) => records.push(*record),
+            match self.session.pump(u64::MAX).map_err(Error::new)? {
+                Progress::Finished(record) => records.push(Record::new(*record)),
                 Progress::Idle => return Ok(records),
                 Progress::Working | Progress::Output(_) => {}
             }
@@ -67,15 +69,15 @@ impl Simulation {
 
     /// Queues `text` for the chip to read, without running.
     pub fn submit(&mut self, text: &str) {
-        self.session.submit(Text::new("text", text));
+        self.session.submit(for_reader(self.syntax, Text::new("text", text)));
     }
 
     /// Runs one clock cycle. Gives a record if one is complete with it. A machine that has halted stays as it is.
     pub fn step(&mut self) -> Result<Option<Record>, Error> {
         let cycle = self.session.host.cycle();
         loop {
-            match self.session.pump(1)? {
-                Progress::Finished(record) => return Ok(Some(*record)),
+            match self.session.pump(1).map_err(Error::new)? {
+                Progress::Finished(record) => return Ok(Some(Record::new(*record))),
                 Progress::Output(_) if self.session.host.cycle() == cycle => {}
                 _ => return Ok(None),
             }
@@ -97,7 +99,7 @@ impl Simulation {
     pub fn run_until_changed(&mut self, register: &str) -> Result<Pause, Error> {
         let design = self.session.host.design();
         let missing = || Error::options(format!("`{}` has no register `{register}`", design.name));
-        let index = design.machine_registers().position(|known| known.name == register).ok_or_else(missing)?;
+        let index = register_index(design, register).ok_or_else(missing)?;
         let before = self.session.host.state().registers.get(index).copied();
         self.run_until(|state| state.registers.get(index).copied() != before)
     }
@@ -109,8 +111,8 @@ impl Simulation {
         let mut records = Vec::new();
         loop {
             let cycle = self.cycle();
-            match self.session.pump(1)? {
-                Progress::Finished(record) => records.push(*record),
+            match self.session.pump(1).map_err(Error::new)? {
+                Progress::Finished(record) => records.push(Record::new(*record)),
                 Progress::Idle => return Ok(Pause { reached: false, records }),
                 Progress::Working | Progress::Output(_) => {}
             }
@@ -122,7 +124,7 @@ impl Simulation {
 
     /// Powers the chip down, and saves its waveforms if it has any. Dropping it does the same, but cannot fail aloud.
     pub fn finish(self) -> Result<(), Error> {
-        let Self { session, mut waves } = self;
+        let Self { session, mut waves, .. } = self;
         drop(session);
         waves.save()
     }
@@ -202,9 +204,9 @@ impl Simulation {
         site.map(|site| site.block.clone()).or(notes.map(|notes| notes.routine.clone())).unwrap_or_default()
     }
 
-    /// What one of the machine's registers holds.
+    /// What one of the machine's registers holds, or else one of [its collector's](crate::Collector::Book).
     pub fn register(&mut self, name: &str) -> Option<Word> {
-        let index = self.session.host.design().machine_registers().position(|register| register.name == name)?;
+        let index = register_index(self.session.host.design(), name)?;
         self.session.host.state().registers.get(index).copied().map(Word)
     }
 
@@ -227,6 +229,11 @@ impl Simulation {
     pub fn show(&self, word: Word) -> String {
         self.session.show(word.0, usize::MAX)
     }
+}
+
+fn register_index(design: &Design, name: &str) -> Option<usize> {
+    let mut named = design.machine_registers().enumerate().chain(design.collector_registers());
+    named.find(|(_, register)| register.name == name).map(|(index, _)| index)
 }
 
 impl std::fmt::Debug for Simulation {

@@ -4,6 +4,7 @@
 //! the memory map: see [`Microprogram::link`].
 
 mod check;
+mod conventions;
 mod ir;
 mod link;
 mod lower;
@@ -14,11 +15,12 @@ mod schedule;
 pub mod source;
 mod statics;
 
-pub use check::{Uses, contracts, patch_warnings, warnings};
+pub use check::{contracts, patch_warnings, warnings};
+pub use conventions::Conventions;
 pub use link::{ImageLayout, Microprogram, Placement};
 pub use machine::Machine;
 pub use operations::Library;
-pub use passes::{Pass, Passes};
+pub use passes::{Pass, Passes, Stage};
 pub use source::{Diagnostic, Diagnostics};
 
 /// What synthesis needs to know beyond the machine and its operations.
@@ -27,16 +29,35 @@ pub struct Options {
     pub passes: Passes,
     /// Whether constants may be big integers, ratios, floats, vectors and mutable strings.
     pub full_language: bool,
-    /// Labels that operations may go to, if the controller has them.
-    pub entry_labels: Vec<String>,
+    pub conventions: Conventions,
 }
 
 /// Compiles `machine`, whose own definitions are looked up before those of `library`.
 pub fn synthesize(machine: &Machine, library: &Library, options: &Options) -> Result<Microprogram, Diagnostics> {
+    let program = program_after(Stage::Allocate, machine, library, options)?;
+    let schedule = schedule::schedule(&program, options.passes)?;
+    Ok(Microprogram::new(machine, program, schedule, library.units.clone()))
+}
+
+/// The IR of `machine` as text, as it stands after `stage`.
+pub fn ir(stage: Stage, machine: &Machine, library: &Library, options: &Options) -> Result<String, Diagnostics> {
+    Ok(program_after(stage, machine, library, options)?.to_string())
+}
+
+fn program_after(
+    stage: Stage,
+    machine: &Machine,
+    library: &Library,
+    options: &Options,
+) -> Result<ir::Program, Diagnostics> {
     let library = library.with_machine(machine);
     check::errors(machine, &library)?;
-    let mut program = lower::program(machine, &library, options)?;
-    let allocation = passes::finish(&mut program, options.passes)?;
-    let schedule = schedule::schedule(&program, options.passes);
-    Ok(Microprogram::new(machine, program, allocation, schedule, library.units.clone()))
+    let passes = if stage < Stage::ThreadJumps { options.passes.without(Pass::ThreadJumps) } else { options.passes };
+    let options = Options { passes, ..options.clone() };
+    if stage == Stage::Lower {
+        return lower::unsimplified(machine, &library, &options);
+    }
+    let mut program = lower::program(machine, &library, &options)?;
+    passes::finish(&mut program, passes, stage)?;
+    Ok(program)
 }

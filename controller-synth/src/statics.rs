@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use eceval_datapath::{Tag, Word, text};
+use eceval_datapath::{Tag, Word, string_literal, symbol_literal, text};
 use rustc_hash::FxHashMap;
 
 use crate::ir::Constant;
@@ -73,6 +73,26 @@ impl Statics {
         let id = self.object(Region::Symbols, vec![Constant::Word(Word::UNBOUND), text]);
         self.symbols.insert(name.into(), id);
         id
+    }
+
+    /// A symbol or a string as Scheme writes it.
+    pub(crate) fn literal(&self, tag: Tag, cell: CellId) -> Option<String> {
+        let object = self.objects.get(cell.0)?;
+        match object.words[..] {
+            [_, name] if object.region == Region::Symbols => Some(format!("'{}", symbol_literal(&self.unpack(name)))),
+            [text, _] if tag == Tag::TEXT => Some(string_literal(&self.unpack(text))),
+            _ => None,
+        }
+    }
+
+    /// The inverse of [`Statics::text`].
+    fn unpack(&self, mut list: Constant) -> String {
+        text::unpack(std::iter::from_fn(|| {
+            let Constant::Cell(_, cell) = list else { return None };
+            let [Constant::Word(characters), rest] = self.objects[cell.0].words[..] else { return None };
+            list = rest;
+            Some(characters)
+        }))
     }
 
     pub(crate) fn layout(&mut self, name: &str) -> Constant {

@@ -32,7 +32,7 @@ pub struct Design {
     pub call_depth: u32,
     pub memory: Memory,
     pub image: Image,
-    /// The controller's labels and instructions, in order.
+    /// The labels and instructions of the machine's controller, in order, and then those of the collector's.
     pub sites: Vec<Site>,
     /// The labels that a register can hold.
     pub labels: BTreeMap<Address, String>,
@@ -74,9 +74,18 @@ pub struct Register {
 pub enum Role {
     /// Named by the controller. Unassigned after reset; the others are zero.
     Machine,
+    /// Named by a collector that is written as a controller.
+    Collector,
     /// Kept by the operations from one instruction to the next.
     Hidden,
     Temporary,
+}
+
+impl Role {
+    /// Whether a collection must keep what such a register points to.
+    pub fn is_root(self) -> bool {
+        self != Role::Collector
+    }
 }
 
 /// An event that takes the place of the next word, most urgent first. None is taken while the shield is up.
@@ -139,12 +148,14 @@ impl Image {
     }
 }
 
-/// A label or an instruction of the controller.
+/// A label or an instruction of a controller.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Site {
     /// In the book's notation.
     pub text: String,
     pub is_label: bool,
+    /// Whether that is the collector's controller rather than the machine's.
+    pub in_collector: bool,
     /// The label that it stands under.
     pub block: String,
     pub operation: Option<String>,
@@ -155,7 +166,7 @@ pub struct Site {
 pub struct Notes {
     /// The label or micro-subroutine that it belongs to.
     pub routine: String,
-    /// Whether it belongs to the controller rather than to a micro-subroutine.
+    /// Whether it belongs to a controller rather than to a micro-subroutine.
     pub in_controller: bool,
     /// Whether it is the first word of its routine.
     pub is_entry: bool,
@@ -221,6 +232,11 @@ impl Design {
     /// The machine's own registers, which come first.
     pub fn machine_registers(&self) -> impl Iterator<Item = &Register> {
         self.registers.iter().filter(|register| register.role == Role::Machine)
+    }
+
+    /// Those of a collector that is a controller, each with its index. Its `free` is the allocator's, and not among them.
+    pub fn collector_registers(&self) -> impl Iterator<Item = (usize, &Register)> {
+        self.registers.iter().enumerate().filter(|(_, register)| register.role == Role::Collector)
     }
 
     /// The width of registers and memory: the mark is left out unless something tests it.

@@ -2,7 +2,7 @@
 
 use crate::{
     Access, Address, Bus, Condition, Design, Function, Next, Notation, RegisterId, Source, Step, Stop, Tag, TagPattern,
-    TagSet, Word,
+    Word,
 };
 
 impl Design {
@@ -39,13 +39,22 @@ impl Design {
         family.map_or_else(|| self.tag_name(Tag(pattern.want)), |(_, name)| (*name).to_owned())
     }
 
-    fn set_text(&self, set: TagSet) -> String {
-        let mut names: Vec<_> =
-            set.iter().filter(|tag| self.tag_names.contains_key(tag)).map(|tag| self.tag_name(tag)).collect();
-        if names.len() > 3 {
-            names.splice(3.., ["…".to_owned()]);
-        }
-        names.join("|")
+    /// Each arm of a dispatch table: the tags, and where they lead.
+    pub fn table_arms(&self, table: u16) -> impl Iterator<Item = String> {
+        self.tables.get(usize::from(table)).into_iter().flat_map(|table| &table.arms).map(|&(set, target)| {
+            let names: Vec<_> = set.iter().filter_map(|tag| self.tag_names.get(&tag).map(String::as_str)).collect();
+            format!("{} -> {}", names.join("|"), self.place(target))
+        })
+    }
+
+    /// The dispatch table that a word uses.
+    pub fn table_at(&self, address: Address) -> Option<u16> {
+        if let Next::Dispatch { table, .. } = self.words.get(address as usize)?.next { Some(table) } else { None }
+    }
+
+    /// A dispatch table on one line.
+    pub fn table_text(&self, table: u16) -> String {
+        format!("table {table}: {}", self.table_arms(table).collect::<Vec<_>>().join(", "))
     }
 
     /// The labels and instructions of the controller that begin in a word.
@@ -59,6 +68,11 @@ impl Design {
 
     /// The micro-operations of a word, the choice of the next word last.
     pub fn micro_operations(&self, address: Address) -> Vec<String> {
+        self.micro_operations_naming(address, &|target| self.place(target))
+    }
+
+    /// The same, with another way to name the words that it leads to.
+    pub fn micro_operations_naming(&self, address: Address, place: &dyn Fn(Address) -> String) -> Vec<String> {
         let Some(word) = self.words.get(address as usize) else { return Vec::new() };
         let [a, b] = [word.a, word.b].map(|source| source.map(|source| self.source_text(source)).unwrap_or_default());
         let mut parts = Vec::new();
@@ -82,7 +96,7 @@ impl Design {
             command.name().to_owned() + &operands.collect::<Vec<_>>().join(",")
         }));
         if word.next != Next::Jump(address + 1) || parts.is_empty() {
-            parts.push(self.next_text(word.next, word.action.function, &a, &b));
+            parts.push(self.next_text(word.next, word.action.function, [&a, &b], place));
         }
         parts
     }
@@ -96,9 +110,15 @@ impl Design {
         }
     }
 
-    fn next_text(&self, next: Next, function: Function, a: &str, b: &str) -> String {
+    fn next_text(
+        &self,
+        next: Next,
+        function: Function,
+        [a, b]: [&str; 2],
+        place: &dyn Fn(Address) -> String,
+    ) -> String {
         match next {
-            Next::Jump(target) => format!("goto {}", self.place(target)),
+            Next::Jump(target) => format!("goto {}", place(target)),
             Next::Branch { condition: Condition::Waiting, .. } => "repeat until ready".into(),
             Next::Branch { condition, when, target } => {
                 let question = match condition {
@@ -108,16 +128,14 @@ impl Design {
                     Condition::Fixnums => format!("{a}, {b} are fixnums"),
                     _ => format!("{} fits", self.function_text(function, a, b)),
                 };
-                format!("{} {question} goto {}", if when { "if" } else { "unless" }, self.place(target))
+                format!("{} {question} goto {}", if when { "if" } else { "unless" }, place(target))
             }
-            Next::Call(target) => format!("call {}", self.place(target)),
+            Next::Call(target) => format!("call {}", place(target)),
             Next::CallA => format!("call [{a}]"),
             Next::Return => "return".into(),
             Next::JumpToA { .. } => format!("goto [{a}]"),
             Next::Dispatch { table, otherwise, .. } => {
-                let arms = self.tables.get(usize::from(table)).into_iter().flat_map(|table| &table.arms);
-                let arms: String = arms.map(|&(set, target)| format!("{} {target}, ", self.set_text(set))).collect();
-                format!("dispatch on {a}: {arms}else {otherwise}")
+                format!("dispatch on {a} by table {table}, else {}", place(otherwise))
             }
             Next::Halt(Stop::Idle) => "wait for start".into(),
             Next::Halt(Stop::Done) => "halt".into(),
@@ -132,7 +150,7 @@ impl Design {
         }
     }
 
-    /// The whole microprogram, a word a line, under the instructions that it carries out.
+    /// The whole microprogram, a word a line, under the instructions that it carries out. The dispatch tables follow.
     pub fn listing(&self) -> String {
         let mut lines = vec![format!(
             "; {}: {} words of {} bits; start-up image of {} cells, {} bits",
@@ -150,6 +168,10 @@ impl Design {
             let instructions = self.sites_at(address).filter(|site| !site.is_label);
             lines.extend(instructions.map(|site| format!("        ; {}", site.text)));
             lines.push(format!("{address:>6}  {}", self.micro_operations(address).join("; ")));
+        }
+        for table in (0..).take(self.tables.len()) {
+            lines.push(format!("table {table}:"));
+            lines.extend(self.table_arms(table).map(|arm| format!("        {arm}")));
         }
         lines.join("\n") + "\n"
     }

@@ -34,7 +34,7 @@ pub fn pack(text: &str) -> Vec<Word> {
 }
 
 /// The text that these list elements hold.
-pub(crate) fn unpack(words: impl IntoIterator<Item = Word>) -> String {
+pub fn unpack(words: impl IntoIterator<Item = Word>) -> String {
     let codes = words.into_iter().flat_map(|word| match word.tag() {
         Tag::CHAR => vec![word.datum()],
         _ => (0..PER_WORD).filter_map(|place| (word.0 >> (BITS * place) & MASK).checked_sub(1)).collect(),

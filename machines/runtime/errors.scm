@@ -1,7 +1,7 @@
 ;;; The errors that operations signal. How they reach the user is in report.scm or fault.scm.
 
 ;; The primitive that is running, or the form being rewritten: what an error blames.
-(define-register who)
+(define-blame-register who)
 
 (define-failure (wrong-type x) (fail-in "wrong type" x))
 (define-failure (out-of-range x) (fail-in "out of range" x))

@@ -1,17 +1,18 @@
 //! Internal to eceval: the built-in machines, their run-time library, and the way from both to a [`Design`].
 
 mod controllers;
+mod dialect;
 mod driver;
 mod memory_map;
 mod runtime;
 
-pub use controllers::{BUILT_IN, BuiltIn, built_in};
+pub use controllers::{BUILT_IN, BuiltIn, DEFAULT_MACHINE, built_in};
+pub use dialect::{Dialect, Syntax, conventions};
 pub use memory_map::{Heap, Sizes};
-pub use runtime::ERROR_LABEL;
 
 use eceval_controller_synth::machine::Patch;
 use eceval_controller_synth::{
-    Diagnostics, Library, Machine, Microprogram, Options, Passes, Uses, patch_warnings, synthesize,
+    Diagnostic, Diagnostics, Library, Machine, Microprogram, Options, Passes, Stage, patch_warnings, synthesize,
 };
 use eceval_datapath::unit::Units;
 use eceval_datapath::units::streams::{receives, sends};
@@ -28,6 +29,8 @@ pub enum Language {
 pub enum Collector {
     Copying,
     MarkSweep,
+    /// It copies too, and is a controller of its own.
+    Book,
 }
 
 /// Everything about a chip but its controller.
@@ -78,13 +81,22 @@ pub enum Error {
 /// Microprograms up to this size take less logic as a state machine than a block RAM is worth.
 const LARGEST_HARD_WIRED: usize = 128;
 
-/// Applies the patches in order. What in them has no effect is added to the machine's complaints.
-pub fn patched(original: &Machine, patches: &[Patch]) -> Machine {
+/// Applies the patches in order, to the machine and to its collector if that is a controller. What in them has no effect
+/// is added to the machine's complaints.
+pub fn patched(original: &Machine, collector: Collector, patches: &[Patch]) -> Result<Machine, Diagnostic> {
+    let original = with_collector(original.clone(), collector);
     let mut machine = original.clone();
     patches.iter().for_each(|patch| machine.apply_patch(patch));
-    let uses = Uses { labels: &[ERROR_LABEL], definition: &|name| runtime::heeds_definition(original, name) };
-    let warnings = patch_warnings(original, patches, &machine, &uses);
+    let warnings = patch_warnings(&original, patches, &machine, &conventions(&machine)?);
     machine.complaints.extend(warnings);
+    Ok(machine)
+}
+
+fn with_collector(mut machine: Machine, collector: Collector) -> Machine {
+    match collector {
+        Collector::Book => _ = machine.collector.get_or_insert_with(|| Box::new(controllers::collector())),
+        Collector::Copying | Collector::MarkSweep => machine.collector = None,
+    }
     machine
 }
 
@@ -96,6 +108,18 @@ pub fn build(machine: &Machine, config: &Config) -> Result<Design, Error> {
 pub fn library(machine: &Machine, config: &Config, design: &Design) -> Result<Library, Diagnostics> {
     let console = runtime::Console { reads: design.actions().any(receives), prints: design.actions().any(sends) };
     Ok(runtime::library(machine, config, console)?)
+}
+
+/// The IR of the machine that `design` was compiled from, as text.
+pub fn ir(stage: Stage, machine: &Machine, config: &Config, design: &Design) -> Result<String, Diagnostics> {
+    let (machine, options) = prepared(machine, config)?;
+    eceval_controller_synth::ir(stage, &machine, &library(&machine, config, design)?, &options)
+}
+
+fn prepared(machine: &Machine, config: &Config) -> Result<(Machine, Options), Diagnostic> {
+    let full_language = config.language == Language::Full;
+    let options = Options { passes: config.passes, full_language, conventions: conventions(machine)? };
+    Ok((driver::reporting_phases(with_collector(machine.clone(), config.collector)), options))
 }
 
 /// Gives a compiled machine its memory map.
@@ -111,16 +135,11 @@ pub fn link(microprogram: &Microprogram, config: &Config) -> Result<Design, Erro
 
 /// How errors are reported depends on whether the machine has a console, which only compiling it shows.
 pub fn compile(machine: &Machine, config: &Config) -> Result<Microprogram, Diagnostics> {
-    let options = Options {
-        passes: config.passes,
-        full_language: config.language == Language::Full,
-        entry_labels: machine.evaluator.iter().map(|_| runtime::ERROR_LABEL.to_owned()).collect(),
-    };
+    let (machine, options) = &prepared(machine, config)?;
     let is_evaluator = machine.evaluator.is_some();
-    let machine = &driver::reporting_phases(machine.clone());
     let mut console = runtime::Console { reads: is_evaluator, prints: is_evaluator };
     loop {
-        let microprogram = synthesize(machine, &runtime::library(machine, config, console)?, &options)
+        let microprogram = synthesize(machine, &runtime::library(machine, config, console)?, options)
             .map_err(|errors| pointing_to_full(errors, machine, config, console))?;
         let reads = console.reads || microprogram.any_action(receives);
         let prints = console.prints || microprogram.any_action(sends);

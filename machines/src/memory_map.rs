@@ -84,7 +84,7 @@ pub(crate) fn place(program: &Microprogram, config: &Config, control: Control) -
     let heap_start = line_buffer + if reads { LINE_BUFFER } else { 0 };
     let spaces = match config.collector {
         _ if !allocates => 0,
-        Collector::Copying => 2,
+        Collector::Copying | Collector::Book => 2,
         Collector::MarkSweep => 1,
     };
     let space = |heap_cells| usual_room(heap_cells, sizes) + RESERVE + if spaces == 1 { RUN_SLACK } else { 0 };
@@ -118,6 +118,7 @@ pub(crate) fn place(program: &Microprogram, config: &Config, control: Control) -
         ("line-buffer", line_buffer),
         ("heap-start", heap_start),
         ("space-difference", heap_start ^ (heap_start + space(heap_cells))),
+        ("space-cells", space(heap_cells)),
         ("memory-cells", needed(heap_cells)),
         ("heap-cells", heap_cells),
         ("usual-room", room),

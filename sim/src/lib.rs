@@ -7,6 +7,7 @@ mod lockstep;
 mod model;
 pub mod netlist;
 mod receipt;
+pub mod session;
 pub mod verilator;
 pub mod waves;
 

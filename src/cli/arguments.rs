@@ -1,93 +1,16 @@
-//! The commands and their options.
+//! The options that several commands share.
 
 use std::path::PathBuf;
 
+use clap::Args;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
-use clap::{Args, Parser, Subcommand, ValueEnum};
 use eceval_controller_synth::Machine;
 use eceval_rtl_out::output::Overwrite;
 
-use super::{complain, status};
+use super::output::complain;
+use super::status;
 use crate::text_file::Text;
 use crate::{Chip, ChipBuilder, Collector, Control, Engine, Error, Language, Pass};
-
-/// Generates a Scheme chip from the explicit-control evaluator of SICP 5.4, and simulates it.
-#[derive(Parser)]
-#[command(name = "eceval", version)]
-pub(super) struct Arguments {
-    #[command(subcommand)]
-    pub(super) command: Command,
-}
-
-#[derive(Subcommand)]
-pub(super) enum Command {
-    /// Run programs on the simulated chip
-    Run {
-        #[command(flatten)]
-        program: Program,
-        /// Print one JSON record a line
-        #[arg(long)]
-        json: bool,
-    },
-    /// Talk to the chip's own prompt; Ctrl-C interrupts and Ctrl-D leaves
-    Repl {
-        /// Programs to load first, in order
-        #[arg(value_name = "FILE")]
-        files: Vec<PathBuf>,
-        /// What simulates the chip
-        #[arg(long, default_value = "model", value_parser = choice(Engine::NAMED))]
-        engine: Engine,
-        #[command(flatten)]
-        chip: ChipOptions,
-    },
-    /// Write the design as Verilog
-    Verilog {
-        /// The folder to write into
-        #[arg(short, long, value_name = "DIR", default_value = "build")]
-        output: PathBuf,
-        #[command(flatten)]
-        force: Force,
-        #[command(flatten)]
-        chip: ChipOptions,
-    },
-    /// Check a machine, and say what is wrong with it
-    Check {
-        /// Also print what each label reads and writes, and its effect on the stack
-        #[arg(long)]
-        contracts: bool,
-        #[command(flatten)]
-        chip: ChipOptions,
-    },
-    /// Print one stage of a machine
-    Show {
-        stage: Stage,
-        /// Print a drawing as SVG rather than as DOT
-        #[arg(long)]
-        svg: bool,
-        #[command(flatten)]
-        chip: ChipOptions,
-    },
-    /// List the built-in machines and boards
-    List,
-    #[command(flatten)]
-    Study(super::study::Command),
-    #[command(flatten)]
-    Board(super::boards::Command),
-    /// Print a script that completes commands and options in a shell
-    Completions { shell: clap_complete::Shell },
-}
-
-#[derive(Clone, Copy, ValueEnum)]
-pub(super) enum Stage {
-    /// The controller, in the book's notation
-    Controller,
-    /// The microprogram, a word a line
-    Microcode,
-    /// A drawing of the data paths
-    Datapath,
-    /// A drawing of the controller's flow graph
-    Graph,
-}
 
 /// What to run, and on what.
 #[derive(Args)]
@@ -180,7 +103,7 @@ pub(super) struct ChipOptions {
     gc_stress: bool,
 }
 
-fn choice<T: Copy + Send + Sync + 'static>(named: &'static [(&str, T)]) -> impl TypedValueParser<Value = T> {
+pub(super) fn choice<T: Copy + Send + Sync + 'static>(named: &'static [(&str, T)]) -> impl TypedValueParser<Value = T> {
     let find = move |name: String| {
         named.iter().find(|(known, _)| *known == name).map(|&(_, value)| value).ok_or("unknown value")
     };

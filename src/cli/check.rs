@@ -1,18 +1,20 @@
 //! `eceval check`.
 
 use eceval_controller_synth::{contracts, warnings};
-use eceval_machines::ERROR_LABEL;
+use eceval_machines::conventions;
 
 use super::arguments::{ChipOptions, build_quietly};
-use super::{Outcome, complain, print};
+use super::output::{Outcome, complain, print};
+use crate::Error;
 
 /// Errors stop the build, and so reach the user as those of any command do.
 pub(super) fn check(options: &ChipOptions, with_contracts: bool) -> Outcome {
     let chip = build_quietly(options.builder())?;
-    let warnings = warnings(&chip.machine, &[ERROR_LABEL]);
+    let conventions = conventions(&chip.machine).map_err(Error::machine)?;
+    let warnings = warnings(&chip.machine, &conventions);
     warnings.iter().for_each(|warning| complain(&format!("{warning}\n")));
     if with_contracts {
-        print(&format!("{}\n", contracts(&chip.machine)))?;
+        print(&format!("{}\n", contracts(&chip.machine, &conventions)))?;
     }
     let verdict = match warnings.len() {
         0 => "nothing to report".to_owned(),

@@ -2,7 +2,7 @@
 
 use clap::{Command, CommandFactory};
 
-use super::arguments::Arguments;
+use super::commands::Arguments;
 
 /// Each command line and what it gives. The first for a command is also in the program's own help.
 const EXAMPLES: &[(&str, &str)] = &[
@@ -19,6 +19,7 @@ const EXAMPLES: &[(&str, &str)] = &[
     ("check --machine mine.scm", "what is wrong with a machine of your own"),
     ("check --contracts --patch mine.scm", "what each label needs and does"),
     ("show controller", "the evaluator in the book's notation"),
+    ("show ir --after fuse-tests", "the compiler's graph of blocks, after one pass"),
     ("show datapath --svg --machine gcd", "a drawing"),
     ("explain cons", "its definition, microwords and units"),
     ("trace -e '(car (cons 1 2))'", "the registers at each label"),

@@ -3,8 +3,10 @@
 mod arguments;
 mod boards;
 mod check;
+mod commands;
 mod console;
 mod examples;
+mod output;
 mod repl;
 mod run;
 mod running;
@@ -13,17 +15,15 @@ mod signals;
 mod status;
 mod study;
 
-use std::io::Write;
 use std::process::ExitCode;
 
 use clap::FromArgMatches;
 use eceval_machines::BUILT_IN;
 
-use crate::{Error, ErrorKind};
-use arguments::{Arguments, Command, build};
-
-/// Whether every form, or the machine, ran without an error.
-type Outcome = Result<bool, Error>;
+use crate::ErrorKind;
+use arguments::build;
+use commands::{Arguments, Command};
+use output::{Outcome, complain, print};
 
 /// Runs the program: 0 for success, 1 if a form or the machine failed, 2 if the run could not begin, and 130
 /// after Ctrl-C.
@@ -66,7 +66,7 @@ fn execute(command: Command) -> Outcome {
             ))?;
         }
         Command::Check { contracts, chip } => return check::check(&chip, contracts),
-        Command::Show { stage, svg, chip } => print(&show::stage(&build(chip.builder())?, stage, svg)?)?,
+        Command::Show(options) => print(&show::show(&options)?)?,
         Command::Study(command) => return study::execute(command),
         Command::Board(command) => return boards::execute(command),
         Command::Completions { shell } => {
@@ -81,18 +81,4 @@ fn execute(command: Command) -> Outcome {
         }
     }
     Ok(true)
-}
-
-/// Unlike `print!`, this does not panic at a closed pipe.
-fn print(text: &str) -> Result<(), Error> {
-    status::Stdout.write_all(text.as_bytes()).map_err(write_failed)
-}
-
-fn write_failed(cause: std::io::Error) -> Error {
-    Error::io("write to standard output")(cause)
-}
-
-fn complain(line: &str) {
-    // With standard error gone, there is nobody left to tell.
-    let _ = status::Stderr.write_all(format!("{line}\n").as_bytes());
 }

@@ -9,12 +9,14 @@ use indicatif::HumanCount;
 
 use super::arguments::{ChipOptions, build, read_programs};
 use super::console::{Console, CtrlD, Typed, lines_for_chip};
+use super::output::Outcome;
 use super::run::{Style, print_records};
 use super::running::{power_up, watch};
-use super::{Outcome, signals, status};
-use crate::session::Session;
+use super::{signals, status};
+use crate::syntax::{Syntax, for_reader};
 use crate::text_file::Text;
 use crate::{Engine, Error};
+use eceval_sim::session::Session;
 
 /// Short enough that Ctrl-C feels immediate in any engine.
 const CYCLES_BETWEEN_LOOKS: u64 = 20_000;
@@ -30,8 +32,8 @@ pub(super) fn repl(files: &[PathBuf], options: &ChipOptions, engine: Engine) -> 
     }
     let mut session = power_up(&chip, engine, None)?;
     let is_evaluator = session.is_evaluator();
-    let prompt = load(&mut session, texts)?;
-    let mut console = Console::open(&chip.machine, CtrlD::Waits)?;
+    let prompt = load(&mut session, texts, chip.syntax)?;
+    let mut console = Console::open(chip.syntax, CtrlD::Waits)?;
     let host = session.host;
     let mut dialogue =
         Dialogue { began: host.cycle(), host, is_evaluator, hides_echo: false, hidden: 0, is_leaving: false };
@@ -41,12 +43,12 @@ pub(super) fn repl(files: &[PathBuf], options: &ChipOptions, engine: Engine) -> 
 
 /// Runs the files as `run` does, and gives the prompt that the chip has printed since. A machine that halts takes them
 /// as the start of its input.
-fn load(session: &mut Session, texts: Vec<Text>) -> Result<Vec<u8>, Error> {
+fn load(session: &mut Session, texts: Vec<Text>, syntax: Syntax) -> Result<Vec<u8>, Error> {
     if texts.is_empty() || !session.is_evaluator() {
         session.host.queue(texts.iter().flat_map(|text| lines_for_chip(&text.text)));
         return Ok(Vec::new());
     }
-    texts.into_iter().for_each(|text| session.submit(text));
+    texts.into_iter().for_each(|text| session.submit(for_reader(syntax, text)));
     signals::catch_interrupts()?;
     session.watch = Some(Box::new(|pace| watch(pace, None, signals::take_interrupt())));
     print_records(session, Style::Plain { stats: false })?;

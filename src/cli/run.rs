@@ -3,10 +3,13 @@
 use std::io::{self, LineWriter, Write};
 
 use super::arguments::Program;
+use super::output::{Outcome, report_error, write_failed};
 use super::running::with_session;
-use super::{Outcome, complain, status, write_failed};
-use crate::session::{Progress, Session};
-use crate::{Counters, Record};
+use super::status;
+use crate::Error;
+use eceval_sim::Counters;
+use eceval_sim::session::{Progress, Record, Session};
+use serde_json::{Map, Value, json};
 
 /// What is printed of each form.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -29,7 +32,7 @@ pub(super) fn print_records(session: &mut Session, style: Style) -> Outcome {
     let mut screen = Screen { out: LineWriter::new(status::Stdout), mid_line: false };
     let mut all_well = true;
     loop {
-        let shown = match session.pump(u64::MAX)? {
+        let shown = match session.pump(u64::MAX).map_err(Error::new)? {
             Progress::Idle => return screen.out.flush().map(|()| all_well).map_err(write_failed),
             Progress::Output(byte) if style != Style::Json => screen.output(byte),
             Progress::Output(_) | Progress::Working => screen.out.flush(),
@@ -40,7 +43,7 @@ pub(super) fn print_records(session: &mut Session, style: Style) -> Outcome {
                     record.statistics = format!("(total-pushes = {pushes} maximum-depth = {max_depth})");
                 }
                 let shown = match style {
-                    Style::Json => screen.line(&record.to_json().to_string()),
+                    Style::Json => screen.line(&to_json(&record, session.sees_counters).to_string()),
                     Style::Plain { .. } => screen.record(&record),
                 };
                 all_well &= report_error(&record);
@@ -51,15 +54,25 @@ pub(super) fn print_records(session: &mut Session, style: Style) -> Outcome {
     }
 }
 
-/// Whether the record is free of error.
-pub(super) fn report_error(record: &Record) -> bool {
-    match &record.error {
-        Some(error) if record.source.is_empty() => complain(&format!("error: {error}")),
-        Some(error) if record.line == 0 => complain(&format!("{}: error: {error}", record.source)),
-        Some(error) => complain(&format!("{}:{}: error: {error}", record.source, record.line)),
-        None => {}
-    }
-    record.error.is_none()
+/// The line that `run --json` prints.
+fn to_json(record: &Record, has_counters: bool) -> Value {
+    let Counters { pushes, max_depth, instructions, cycles, conses, collections } = record.counters;
+    let registers: Map<_, _> = record.registers.iter().map(|(name, value)| (name.clone(), json!(value))).collect();
+    let count = |count: u64| json!(has_counters.then_some(count));
+    let fields = [
+        ("value", json!(record.value), !record.halted),
+        ("registers", json!(registers), record.halted),
+        ("output", json!(record.output), true),
+        ("error", json!(record.error), true),
+        ("pushes", count(pushes), true),
+        ("max_depth", count(max_depth), true),
+        ("instructions", count(instructions), record.halted),
+        ("cycles", count(cycles), true),
+        ("conses", count(conses), true),
+        ("collections", count(collections), true),
+    ];
+    let present = fields.into_iter().filter(|&(.., is_present)| is_present);
+    present.map(|(name, value, _)| (name.to_owned(), value)).collect::<Map<_, _>>().into()
 }
 
 struct Screen<W> {

@@ -8,9 +8,11 @@ use eceval_rtl_out::output::Drafts;
 use indicatif::{HumanBytes, HumanCount};
 
 use super::arguments::{Program, build};
-use super::{Outcome, complain, signals, status};
-use crate::session::{Pace, Session};
+use super::output::{Outcome, complain};
+use super::{signals, status};
+use crate::syntax::for_reader;
 use crate::{Chip, Engine, Error, Simulation, waves};
+use eceval_sim::session::{Pace, Session};
 
 /// Gives `job` a chip with the program's texts queued. `page` is a file that the job is to draft.
 ///
@@ -41,7 +43,7 @@ pub(super) fn with_session(
     session.max_cycles = program.max_cycles;
     session.watch = Some(Box::new(move |pace| watch(pace, draft_of_vcd.as_ref(), signals::ending().is_some())));
     status::say("reading the program");
-    texts.into_iter().for_each(|text| session.submit(text));
+    texts.into_iter().for_each(|text| session.submit(for_reader(chip.syntax, text)));
 
     let outcome = job(session, &drafts);
     if !outcome.as_ref().is_err_and(Error::is_failure_to_draft) {

@@ -1,6 +1,7 @@
 //! End-to-end tests, through the `eceval` program and its library.
 
 mod boards;
+mod book_collector;
 mod cache;
 mod cases;
 mod command_line;
@@ -9,6 +10,7 @@ mod docs;
 mod equality;
 mod errors;
 mod functions;
+mod ir;
 mod letrec;
 mod library;
 mod machines;

@@ -56,7 +56,7 @@ fn a_mistake_names_its_line_of_rust() {
         (one(goto(label("nowhere"))), line!(), "`nowhere`"),
         (one(assign("a", op("carr", [reg("a")]))), line!(), "did you mean `car`"),
         (one(assign("a", op("car", []))), line!(), "takes 1 operand"),
-        (one(branch("start")), line!(), "test"),
+        (one(branch("finish")), line!(), "`finish`"),
         (Machine::built_in("boook"), line!(), "there is no machine `boook`"),
         (book().replace(block("ev-if-decid", [])), line!(), "did you mean `ev-if-decide`"),
         (book().add_after("ev-if", block("ev-if-decide", [])), line!(), "`ev-if-decide`"),

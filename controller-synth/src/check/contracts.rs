@@ -1,11 +1,15 @@
 //! The contract of each label: what it needs, what it may change, and where it ends.
 
 use super::flow::{Flow, Stack, Summary, Symbol};
-use crate::Machine;
+use crate::{Conventions, Machine};
 
 /// The contracts as text, a paragraph for each label.
-pub fn contracts(machine: &Machine) -> String {
-    let flow = Flow::new(machine);
+pub fn contracts(machine: &Machine, conventions: &Conventions) -> String {
+    machine.controllers().map(|controller| of_controller(controller, conventions)).collect()
+}
+
+fn of_controller(machine: &Machine, conventions: &Conventions) -> String {
+    let flow = Flow::new(machine, conventions);
     let labelled = machine
         .blocks
         .iter()

@@ -12,15 +12,28 @@ const MOST_REGISTERS: usize = 1000;
 
 pub(crate) fn errors(machine: &Machine, library: &Library) -> Result<(), Diagnostics> {
     let mut errors: Vec<_> = machine.complaints.iter().filter(|complaint| complaint.is_error).cloned().collect();
-    labels(machine, &mut errors);
-    registers(machine, &mut errors);
-    for instruction in machine.instructions() {
-        errors.extend(instruction.call().and_then(|call| operation(call, library).err()));
-        if let Kind::Goto(Operand::Constant(_)) = instruction.kind {
-            errors.push(Diagnostic::error(&instruction.span, "`goto` takes a label or a register"));
-        }
+    controller(machine, library, false, &mut errors);
+    if let Some(collector) = &machine.collector {
+        controller(&collector.controller, library, true, &mut errors);
     }
     Diagnostics::gate(errors)
+}
+
+fn controller(machine: &Machine, library: &Library, is_collector: bool, errors: &mut Vec<Diagnostic>) {
+    labels(machine, errors);
+    registers(machine, errors);
+    for instruction in machine.instructions() {
+        errors.extend(instruction.call().and_then(|call| operation(call, library, is_collector).err()));
+        let error = |message| Diagnostic::error(&instruction.span, message);
+        match instruction.kind {
+            Kind::Goto(Operand::Constant(_)) => errors.push(error("`goto` takes a label or a register")),
+            Kind::Save(_) | Kind::Restore(_) if is_collector => errors.push(
+                error("the collector cannot use the stack")
+                    .with_help("it may run when the stack is full; use a register"),
+            ),
+            _ => {}
+        }
+    }
 }
 
 pub(crate) fn duplicate_labels(blocks: &[Block]) -> Vec<Diagnostic> {
@@ -69,9 +82,9 @@ fn registers(machine: &Machine, errors: &mut Vec<Diagnostic>) {
     }
 }
 
-fn operation(call: &Call, library: &Library) -> Result<(), Diagnostic> {
+fn operation(call: &Call, library: &Library, in_collector: bool) -> Result<(), Diagnostic> {
     let Name { text: name, span } = &call.operation;
-    let Some(target) = library.operation(name) else {
+    let Some(target) = library.operation(name, in_collector) else {
         return Err(match library.renaming(name) {
             Some(value) => unknown_name(library, &value.to_string(), &value.span, "name"),
             None => unknown_name(library, name, span, "operation"),

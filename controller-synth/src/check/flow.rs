@@ -9,11 +9,10 @@ use std::collections::{BTreeMap, VecDeque};
 
 use rustc_hash::FxHashMap;
 
+use crate::Conventions;
 use crate::machine::{Expression, Instruction, Kind, Machine, Operand};
 use crate::source::Span;
 
-/// Operations after which nothing is known of the stack.
-const STACK_OPERATIONS: [&str; 2] = ["initialize-stack", "revert-stack-to-marker"];
 /// A path that has pushed or popped more than this is not followed in detail.
 const DEEPEST: usize = 256;
 
@@ -81,6 +80,7 @@ pub(super) struct Imbalance {
 
 pub(super) struct Flow<'a> {
     machine: &'a Machine,
+    conventions: &'a Conventions,
     pub(super) registers: Vec<std::sync::Arc<str>>,
     register_numbers: FxHashMap<std::sync::Arc<str>, usize>,
     blocks: FxHashMap<&'a str, usize>,
@@ -99,11 +99,12 @@ struct Run {
 }
 
 impl<'a> Flow<'a> {
-    pub(super) fn new(machine: &'a Machine) -> Self {
+    pub(super) fn new(machine: &'a Machine, conventions: &'a Conventions) -> Self {
         let registers = machine.register_names();
         let count = machine.blocks.len();
         let mut flow = Self {
             machine,
+            conventions,
             register_numbers: registers.iter().cloned().zip(0..).collect(),
             registers,
             blocks: machine
@@ -171,7 +172,8 @@ impl<'a> Flow<'a> {
                 note_read(run, self.value(operand, &state), &name.span);
             }
         }
-        if instruction.call().is_some_and(|call| STACK_OPERATIONS.contains(&&*call.operation.text)) {
+        if instruction.call().is_some_and(|call| self.conventions.unwinding_operations.contains(&&*call.operation.text))
+        {
             state.stack = None;
         }
         let result = match &instruction.kind {

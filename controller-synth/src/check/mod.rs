@@ -9,5 +9,5 @@ mod warnings;
 
 pub use contracts::contracts;
 pub(crate) use errors::{duplicate_labels, errors, unknown_name};
-pub use patches::{Uses, patch_warnings};
+pub use patches::patch_warnings;
 pub use warnings::warnings;

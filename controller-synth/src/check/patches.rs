@@ -3,6 +3,7 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::reach::{Reach, after_goto};
+use crate::Conventions;
 use crate::machine::{Block, Instruction, Machine, Name, Patch};
 use crate::source::{Datum, Diagnostic, Span, closest};
 
@@ -10,44 +11,35 @@ use crate::source::{Datum, Diagnostic, Span, closest};
 const HEADER_FORMS: [&str; 6] = ["load", "require", "#%require", "provide", "#%provide", "import"];
 const MOST_NAMED: usize = 6;
 
-/// What the run-time library uses of a machine, beyond what the machine's own instructions name.
-pub struct Uses<'a> {
-    /// The labels that operations go to when they fail.
-    pub labels: &'a [&'a str],
-    /// Whether it looks for a definition of this name.
-    pub definition: &'a dyn Fn(&str) -> bool,
-}
-
 /// `patched` is `original` with all of `patches` applied. A later patch may mend what an earlier one left undone.
-pub fn patch_warnings(original: &Machine, patches: &[Patch], patched: &Machine, uses: &Uses) -> Vec<Diagnostic> {
-    if patches.is_empty() {
-        return Vec::new();
+pub fn patch_warnings(
+    original: &Machine,
+    patches: &[Patch],
+    patched: &Machine,
+    conventions: &Conventions,
+) -> Vec<Diagnostic> {
+    let mut warnings: Vec<_> = patches.iter().filter_map(emptiness).collect();
+    let shares: Vec<_> = patches.iter().map(|patch| patch.blocks_for(patched)).collect();
+    for (controller, (original, patched)) in original.controllers().zip(patched.controllers()).enumerate() {
+        let [before, after] = [original, patched].map(|machine| Reach::new(machine, conventions.entry_labels));
+        let patches: Vec<_> = shares.iter().map(|share| &share[controller][..]).collect();
+        let review = Review { original, patches: &patches, patched, before, after };
+        let mut standing: FxHashMap<_, _> = original.blocks.iter().map(|block| (block.label_text(), block)).collect();
+        for (index, blocks) in patches.iter().enumerate() {
+            warnings.extend(review.idle_blocks(blocks, &standing, &patches[index + 1..]));
+            standing.extend(blocks.iter().map(|block| (block.label_text(), block)));
+        }
+        warnings.extend(review.blocks_cut_off());
     }
-    let review = Review {
-        original,
-        patches,
-        patched,
-        uses,
-        before: Reach::new(original, uses.labels),
-        after: Reach::new(patched, uses.labels),
-    };
-    let mut warnings = Vec::new();
-    let mut standing: FxHashMap<_, _> = original.blocks.iter().map(|block| (block.label_text(), block)).collect();
-    for (index, patch) in patches.iter().enumerate() {
-        warnings.extend(emptiness(patch));
-        warnings.extend(review.idle_blocks(patch, &standing, &patches[index + 1..]));
-        warnings.extend(review.idle_operations(patch));
-        standing.extend(patch.blocks.iter().map(|block| (block.label_text(), block)));
-    }
-    warnings.extend(review.blocks_cut_off());
+    warnings.extend(patches.iter().filter_map(|patch| idle_operations(patch, patched, conventions)));
     warnings
 }
 
+/// What the patches have done to the blocks of one controller.
 struct Review<'a> {
     original: &'a Machine,
-    patches: &'a [Patch],
+    patches: &'a [&'a [Block]],
     patched: &'a Machine,
-    uses: &'a Uses<'a>,
     before: Reach<'a>,
     after: Reach<'a>,
 }
@@ -84,23 +76,48 @@ fn emptiness(patch: &Patch) -> Option<Diagnostic> {
     about(&places, |forms| format!("{forms} can have no effect in a patch")).map(|warning| warning.with_help(advice))
 }
 
+fn idle_operations(patch: &Patch, patched: &Machine, conventions: &Conventions) -> Option<Diagnostic> {
+    let in_use = patched.definitions_used_with(|name| conventions.heeds(name));
+    let is_used = |text: &Datum| in_use.iter().any(|used| text.span.covers(&used.span));
+    // An entry that gives a name its own meaning stands or falls with the definition of that name.
+    let entries = patch.table.iter().filter(|(name, value)| value.as_symbol() != Some(&name.text));
+    let entries = entries.map(|(name, value)| (&*name.text, &name.span, value));
+    let holds_table = |form: &Datum| patch.table.iter().any(|(name, _)| form.span.covers(&name.span));
+    let forms = patch.definitions.iter().filter(|form| !holds_table(form));
+    let defined = forms.filter_map(|form| Some((form.defined_name()?, &form.span, form)));
+    let idle: Vec<_> =
+        defined.chain(entries).filter(|(.., text)| !is_used(text)).map(|(name, span, _)| (name, span)).collect();
+
+    let &(first, _) = idle.first()?;
+    let warning = about(&idle, |names| format!("defining {names} has no effect"))?;
+    let operations = || patched.instructions().filter_map(Instruction::call).map(|call| &*call.operation.text);
+    let is_superseded =
+        operations().any(|name| name == first) || in_use.iter().any(|used| used.defined_name() == Some(first));
+    Some(match is_superseded {
+        true => warning.with_help(format!("a later definition of `{first}` replaces it")),
+        false => warning
+            .with_help(format!("no instruction uses `{first}`, and built-in operations never call a patch's"))
+            .suggesting(first, operations()),
+    })
+}
+
 impl Review<'_> {
     /// `standing` has the blocks as they were before this patch.
     fn idle_blocks(
         &self,
-        patch: &Patch,
+        blocks: &[Block],
         standing: &FxHashMap<Option<&str>, &Block>,
-        later: &[Patch],
+        later: &[&[Block]],
     ) -> Vec<Diagnostic> {
         let replaced_later: FxHashSet<_> =
-            later.iter().flat_map(|patch| labels(&patch.blocks)).map(|label| &label.text).collect();
+            later.iter().flat_map(|blocks| labels(blocks)).map(|label| &label.text).collect();
         let is_new = |block: &Block| !standing.contains_key(&block.label_text());
         let (mut warnings, mut repeated) = (Vec::new(), Vec::new());
-        for (index, block) in patch.blocks.iter().enumerate() {
+        for (index, block) in blocks.iter().enumerate() {
             let Some(label) = &block.label else { continue };
             let warning = |reason: &str| Diagnostic::warning(&label.span, format!("the block `{label}` {reason}"));
             // A block may be given again only to say where the new one after it is to go.
-            let is_anchor = patch.blocks.get(index + 1).is_some_and(is_new);
+            let is_anchor = blocks.get(index + 1).is_some_and(is_new);
             let known_labels = || standing.keys().flatten().copied();
             match standing.get(&block.label_text()) {
                 _ if replaced_later.contains(&label.text) => {
@@ -134,38 +151,13 @@ impl Review<'_> {
         self.patched.instructions().flat_map(Instruction::labels).any(|named| named.text == label.text)
     }
 
-    fn idle_operations(&self, patch: &Patch) -> Option<Diagnostic> {
-        let in_use = self.patched.definitions_used_with(self.uses.definition);
-        let is_used = |text: &Datum| in_use.iter().any(|used| text.span.covers(&used.span));
-        // An entry that gives a name its own meaning stands or falls with the definition of that name.
-        let entries = patch.table.iter().filter(|(name, value)| value.as_symbol() != Some(&name.text));
-        let entries = entries.map(|(name, value)| (&*name.text, &name.span, value));
-        let holds_table = |form: &Datum| patch.table.iter().any(|(name, _)| form.span.covers(&name.span));
-        let forms = patch.definitions.iter().filter(|form| !holds_table(form));
-        let defined = forms.filter_map(|form| Some((form.defined_name()?, &form.span, form)));
-        let idle: Vec<_> =
-            defined.chain(entries).filter(|(.., text)| !is_used(text)).map(|(name, span, _)| (name, span)).collect();
-
-        let &(first, _) = idle.first()?;
-        let warning = about(&idle, |names| format!("defining {names} has no effect"))?;
-        let operations = || self.patched.instructions().filter_map(Instruction::call).map(|call| &*call.operation.text);
-        let is_superseded =
-            operations().any(|name| name == first) || in_use.iter().any(|used| used.defined_name() == Some(first));
-        Some(match is_superseded {
-            true => warning.with_help(format!("a later definition of `{first}` replaces it")),
-            false => warning
-                .with_help(format!("no instruction uses `{first}`, and built-in operations never call a patch's"))
-                .suggesting(first, operations()),
-        })
-    }
-
     /// At the block of a patch that used to lead to them.
     fn blocks_cut_off(&self) -> Option<Diagnostic> {
         let is_lost = |label: &&str| self.before.reaches(label) && !self.after.reaches(label);
         let lost: Vec<_> = labels(&self.original.blocks).map(|label| &*label.text).filter(is_lost).collect();
         let led_there =
             |label: &&Name| self.after.reaches(&label.text) && lost.iter().any(|to| self.before.leads(&label.text, to));
-        let patched_labels = || self.patches.iter().flat_map(|patch| labels(&patch.blocks));
+        let patched_labels = || self.patches.iter().flat_map(|blocks| labels(blocks));
         let cause =
             patched_labels().find(led_there).or_else(|| patched_labels().next()).filter(|_| !lost.is_empty())?;
         let count = if lost.len() == 1 { "a block".into() } else { format!("{} blocks", lost.len()) };

@@ -26,14 +26,13 @@ pub(super) struct Reach<'a> {
 }
 
 impl<'a> Reach<'a> {
-    /// In an evaluator, `entry_labels` are reached by operations that fail.
+    /// `entry_labels` are reached by operations that fail.
     pub(super) fn new(machine: &'a Machine, entry_labels: &[&str]) -> Self {
         let numbers: FxHashMap<_, _> =
             machine.blocks.iter().zip(0..).filter_map(|(block, index)| Some((block.label_text()?, index))).collect();
         let mut graph = DiGraphMap::new();
         graph.add_node(0);
-        let entries = entry_labels.iter().filter(|_| machine.evaluator.is_some());
-        graph.extend(entries.filter_map(|label| Some((0, *numbers.get(label)?))));
+        graph.extend(entry_labels.iter().filter_map(|label| Some((0, *numbers.get(label)?))));
         for (index, block) in machine.blocks.iter().enumerate() {
             let (live, _) = split_at_goto(block);
             let named = live.iter().flat_map(Instruction::labels);

@@ -3,14 +3,15 @@
 use super::contracts::words;
 use super::flow::{Flow, Symbol};
 use super::reach::{Reach, after_goto};
+use crate::Conventions;
 use crate::machine::{Block, Kind, Machine};
 use crate::source::{Diagnostic, Span};
 
-/// `entry_labels` are reached by operations that fail. The machine must be free of errors.
-pub fn warnings(machine: &Machine, entry_labels: &[&str]) -> Vec<Diagnostic> {
+/// The machine must be free of errors.
+pub fn warnings(machine: &Machine, conventions: &Conventions) -> Vec<Diagnostic> {
     let mut warnings = machine.complaints.clone();
-    unreachable(machine, entry_labels, &mut warnings);
-    let flow = Flow::new(machine);
+    unreachable(machine, conventions.entry_labels, &mut warnings);
+    let flow = Flow::new(machine, conventions);
     unset_registers(machine, &flow, &mut warnings);
     imbalances(machine, &flow, &mut warnings);
     warnings.sort_by_key(|warning| (warning.span.file().map(str::to_owned), warning.span.line()));

@@ -12,8 +12,7 @@ use eceval_datapath::{
 };
 
 use crate::Machine;
-use crate::ir::{CONTROLLER, Constant, Program, Value, Var};
-use crate::passes::Allocation;
+use crate::ir::{Constant, Program, Value, Var};
 use crate::schedule::{Draft, Flow, Schedule};
 use crate::source::{Diagnostic, Span};
 pub use image::ImageLayout;
@@ -23,7 +22,6 @@ pub struct Microprogram {
     name: String,
     is_evaluator: bool,
     program: Program,
-    allocation: Allocation,
     schedule: Schedule,
     image: image::Plan,
     units: Units,
@@ -43,23 +41,9 @@ pub struct Placement {
 }
 
 impl Microprogram {
-    pub(crate) fn new(
-        machine: &Machine,
-        program: Program,
-        allocation: Allocation,
-        schedule: Schedule,
-        units: Units,
-    ) -> Self {
+    pub(crate) fn new(machine: &Machine, program: Program, schedule: Schedule, units: Units) -> Self {
         let image = image::Plan::new(&program.statics, &schedule);
-        Self {
-            name: machine.name.clone(),
-            is_evaluator: machine.evaluator.is_some(),
-            program,
-            allocation,
-            schedule,
-            image,
-            units,
-        }
+        Self { name: machine.name.clone(), is_evaluator: machine.evaluator.is_some(), program, schedule, image, units }
     }
 
     pub fn image_layout(&self) -> ImageLayout {
@@ -80,7 +64,8 @@ impl Microprogram {
 
     /// Stack slots that the collector needs to put the registers in.
     pub fn register_slots(&self) -> u32 {
-        (self.program.registers.len() as u32 + self.allocation.temporaries).div_ceil(2)
+        let named = self.program.registers.iter().filter(|register| register.role.is_root()).count();
+        (named as u32 + self.program.temporaries).div_ceil(2)
     }
 
     pub fn link(&self, placement: Placement) -> Result<Design, Diagnostic> {
@@ -95,8 +80,8 @@ impl Microprogram {
         let drafts = (0..).zip(&self.schedule.words);
         let (mut words, mut notes): (Vec<_>, Vec<_>) =
             drafts.map(|(address, draft)| (linker.word(address, draft, &mut tables), linker.notes(draft))).unzip();
-        for (&routine, &word) in self.schedule.entries.iter().filter(|&(&routine, _)| routine != CONTROLLER) {
-            notes[word].is_entry |= self.schedule.words[word].routine == routine;
+        for (&routine, &word) in &self.schedule.entries {
+            notes[word].is_entry |= !notes[word].in_controller && self.schedule.words[word].routine == routine;
         }
         let mut reset = self.schedule.reset as Address;
         let mut kind = Kind::Evaluator;
@@ -118,8 +103,8 @@ impl Microprogram {
         let mut cells: Vec<Cell> = self.image.cells(&self.program.statics, |constant| linker.constant(constant));
         cells.extend_from_within(..placement.restore_cells as usize);
         let temporaries =
-            (0..self.allocation.temporaries).map(|index| Register { name: format!("t{index}"), role: Role::Temporary });
-        let labels = self.schedule.labels.iter().skip(1).zip(&self.program.entry_labels);
+            (0..self.program.temporaries).map(|index| Register { name: format!("t{index}"), role: Role::Temporary });
+        let labels = self.schedule.labels.iter().zip(&self.program.entrances);
         Ok(Design {
             name: self.name.clone(),
             kind,
@@ -134,11 +119,11 @@ impl Microprogram {
             tables,
             reset,
             traps: self.schedule.traps.iter().map(|(&trap, &word)| (trap, word as Address)).collect(),
-            call_depth: self.allocation.call_depth,
+            call_depth: self.program.call_depth,
             memory: placement.memory,
             image: Image { start: placement.image_start, cells, boot: placement.boot },
             sites: self.program.sites.clone(),
-            labels: labels.map(|(&word, name)| (word as Address, name.to_string())).collect(),
+            labels: labels.filter_map(|(&word, it)| Some((word as Address, it.label.as_deref()?.to_owned()))).collect(),
             tag_names: self.program.tag_names.clone(),
         })
     }
@@ -215,6 +200,7 @@ impl Linker<'_> {
             Flow::Halt { stop, .. } => Next::Halt(stop),
         };
         let slots = draft.slots;
+        let instructions = self.sites(draft).filter(|site| !site.is_label && !site.in_collector);
         Microword {
             a: slots.a.map(|value| self.source(value)),
             b: slots.b.map(|value| self.source(value)),
@@ -222,13 +208,13 @@ impl Linker<'_> {
             result: slots.result.and_then(|var| self.register(var)),
             action: action(draft),
             next,
-            instructions: self.sites(draft).filter(|site| !site.is_label && !self.whole.is_evaluator).count() as u32,
+            instructions: if self.whole.is_evaluator { 0 } else { instructions.count() as u32 },
         }
     }
 
     fn notes(&self, draft: &Draft) -> Notes {
         let program = &self.whole.program;
-        let in_controller = draft.routine == CONTROLLER;
+        let in_controller = program.routines[draft.routine].is_controller;
         let label = self.sites(draft).filter(|site| site.is_label).last();
         let site = label.or(program.sites.get(draft.site as usize)).filter(|_| in_controller);
         let fault = if let Flow::Halt { report, .. } = &draft.flow { &report[..] } else { &[] };

@@ -231,11 +231,12 @@ impl Lowering<'_> {
                 Some(Constant::Entry(tag, self.routine(Origin::Helper(self.definition(name)?, 0))))
             }
             ("%labels", []) => {
-                let entry = |(index, name): (usize, &std::sync::Arc<str>)| {
-                    let halves = [Constant::Label(index + 1), self.statics.text(name)];
+                let labels: Vec<_> = self.labels().map(|(entrance, name)| (entrance, name.to_owned())).collect();
+                let entry = |(entrance, name): (_, String)| {
+                    let halves = [Constant::Label(entrance), self.statics.text(&name)];
                     self.statics.cell(Region::Fixed, Tag::PAIR, halves)
                 };
-                let entries: Vec<_> = self.entry_labels.iter().enumerate().map(entry).collect();
+                let entries: Vec<_> = labels.into_iter().map(entry).collect();
                 Some(self.statics.list(Region::Fixed, &entries, NULL))
             }
             ("%layout", [_]) => Some(self.statics.layout(name)),

@@ -1,4 +1,4 @@
-//! Lowers the controller's instructions, with their operations expanded in place or called.
+//! Lowers a controller's instructions, with their operations expanded in place or called.
 
 use std::sync::Arc;
 
@@ -7,29 +7,44 @@ use rustc_hash::FxHashMap;
 
 use super::Lowering;
 use super::builder::{Builder, Continuation, Lowered};
-use crate::ir::{BlockId, Constant, Exit, Op, Routine, Value, Var};
-use crate::machine::{Call, Expression, Instruction, Kind, Machine, Name, Operand};
+use crate::ir::{BlockId, Constant, Entrance, EntranceId, Exit, Op, Routine, RoutineId, START, Value, Var};
+use crate::machine::{Call, Collector, Expression, Instruction, Kind, Machine, Name, Operand};
 use crate::operations::Layer;
 use crate::source::Diagnostic;
 
-pub(super) fn lower(program: &mut Lowering, machine: &Machine) -> (Routine, Vec<Site>) {
+/// Lowers the controller of `machine` as routine `id`. With `collector`, it is that one's, and returns at its end.
+pub(super) fn lower(
+    program: &mut Lowering,
+    id: RoutineId,
+    machine: &Machine,
+    collector: Option<&Collector>,
+) -> Routine {
     let taken = machine.instructions().flat_map(Instruction::labels_taken).map(|name| name.text.clone());
-    let resumed = program.options.entry_labels.iter().filter(|label| machine.has_label(label));
-    let mut entries = FxHashMap::default();
-    for label in taken.chain(resumed.map(|label| label.as_str().into())) {
-        entries.entry(label.clone()).or_insert_with(|| {
-            program.entry_labels.push(label);
-            program.entry_labels.len()
+    let resumed = program.options.conventions.entry_labels.iter().filter(|label| machine.has_label(label));
+    let mut entered = Vec::new();
+    let mut entrances = FxHashMap::default();
+    for label in taken.chain(resumed.map(|&label| label.into())) {
+        entrances.entry(label.clone()).or_insert_with(|| {
+            entered.push(label.clone());
+            program.entrances.push(Entrance { label: Some(label), routine: id, entry: entered.len() });
+            program.entrances.len() - 1
         });
     }
+
     let flag = needs_flag(machine).then(|| program.register("flag", Role::Hidden));
-    let routine = Routine { name: "controller".into(), hot: true, never_returns: true, ..Routine::default() };
+    let in_text = machine.instructions().map(|instruction| &instruction.span).find(|span| span.file().is_some());
+    let (span, never_returns) = (in_text.cloned().unwrap_or_default(), collector.is_none());
+    let routine = Routine { span, is_controller: true, hot: true, never_returns, ..Routine::default() };
     let mut builder = Builder::new(program, routine);
     let labels = machine.blocks.iter().filter_map(|block| block.label.as_ref());
     let blocks = labels.map(|label| (label.text.clone(), builder.new_block())).collect();
-    let mut controller = Controller { builder, blocks, entries, flag, sites: Vec::new(), block: "start".into() };
+    let mut controller = Controller { builder, collector, blocks, entrances, flag, block: "start".into() };
     controller.lower(machine);
-    (controller.builder.routine, controller.sites)
+    for label in entered {
+        controller.builder.new_entry();
+        controller.builder.exit(Exit::Goto(controller.blocks[&label]));
+    }
+    controller.builder.routine
 }
 
 /// The book's `flag` is a register only if some branch is apart from its test.
@@ -43,10 +58,11 @@ fn needs_flag(machine: &Machine) -> bool {
 
 struct Controller<'a, 'b> {
     builder: Builder<'a, 'b>,
+    collector: Option<&'a Collector>,
     blocks: FxHashMap<Arc<str>, BlockId>,
-    entries: FxHashMap<Arc<str>, usize>,
+    entrances: FxHashMap<Arc<str>, EntranceId>,
     flag: Option<Var>,
-    sites: Vec<Site>,
+    /// The label that the present instruction stands under.
     block: Arc<str>,
 }
 
@@ -59,7 +75,7 @@ impl Controller<'_, '_> {
             if let Some(label) = &block.label {
                 self.builder.exit(Exit::Goto(self.blocks[&label.text]));
                 self.block = label.text.clone();
-                self.builder.site = self.sites.len() as u32;
+                self.builder.site = self.builder.program.sites.len() as u32;
                 self.builder.enter(self.blocks[&label.text]);
                 self.mark(label.to_string(), None);
             }
@@ -74,22 +90,24 @@ impl Controller<'_, '_> {
                 }
             }
         }
-        let end = if machine.evaluator.is_some() {
-            Exit::Resume(0)
-        } else {
-            Exit::Halt { stop: Stop::Done, report: Vec::new() }
-        };
-        self.builder.exit(end);
-        for label in self.builder.program.entry_labels.clone() {
-            self.builder.new_entry();
-            self.builder.exit(Exit::Goto(self.blocks[&label]));
-        }
+        self.builder.exit(match (self.collector, &machine.evaluator) {
+            (Some(_), _) => Exit::Return(None),
+            (None, Some(_)) => Exit::Resume(START),
+            (None, None) => Exit::Halt { stop: Stop::Done, report: Vec::new() },
+        });
     }
 
     fn site(&mut self, text: String, instruction: Option<&Instruction>) -> Op {
         let operation = instruction.and_then(Instruction::call).map(|call| call.operation.text.to_string());
-        self.builder.site = self.sites.len() as u32;
-        self.sites.push(Site { text, is_label: instruction.is_none(), block: self.block.to_string(), operation });
+        self.builder.site = self.builder.program.sites.len() as u32;
+        let (is_label, in_collector) = (instruction.is_none(), self.collector.is_some());
+        self.builder.program.sites.push(Site {
+            text,
+            is_label,
+            in_collector,
+            block: self.block.to_string(),
+            operation,
+        });
         Op::Site(self.builder.site)
     }
 
@@ -99,21 +117,52 @@ impl Controller<'_, '_> {
     }
 
     fn register(&mut self, name: &Name) -> Var {
-        self.builder.program.register(&name.text, Role::Machine)
+        self.builder
+            .program
+            .register(&name.text, if self.collector.is_some() { Role::Collector } else { Role::Machine })
+    }
+
+    fn read(&mut self, register: &Name) -> Lowered<Value> {
+        match self.collector.and_then(|collector| collector.wired(register)) {
+            Some(wired) => self.builder.value_of(|it, next| it.call_library(wired.read, vec![], &register.span, next)),
+            None => Ok(self.register(register).into()),
+        }
+    }
+
+    /// Gives `register` the value that `lower` delivers, and goes on at `next`.
+    fn assign(
+        &mut self,
+        register: &Name,
+        next: BlockId,
+        lower: impl FnOnce(&mut Self, Continuation) -> Lowered,
+    ) -> Lowered {
+        let Some(wired) = self.collector.and_then(|collector| collector.wired(register)) else {
+            let to = Some(self.register(register));
+            return lower(self, Continuation::Value { to, next });
+        };
+        let (value, write) = (self.builder.routine.new_local(), self.builder.new_block());
+        lower(self, Continuation::Value { to: Some(value), next: write })?;
+        self.builder.enter(write);
+        self.builder.call_library(
+            wired.write,
+            vec![value.into()],
+            &register.span,
+            Continuation::Value { to: None, next },
+        )
     }
 
     fn operand(&mut self, operand: &Operand) -> Lowered<Value> {
         Ok(match operand {
-            Operand::Register(name) => self.register(name).into(),
+            Operand::Register(name) => self.read(name)?,
             Operand::Constant(datum) => Value::Constant(self.builder.program.literal(datum, Layer::User)?),
-            Operand::Label(name) => Value::Constant(Constant::Label(self.entries[&name.text])),
+            Operand::Label(name) => Value::Constant(Constant::Label(self.entrances[&name.text])),
         })
     }
 
     fn call(&mut self, call: &Call, continuation: Continuation) -> Lowered {
         let Name { text, span } = &call.operation;
         let operands = call.operands.iter().map(|operand| self.operand(operand)).collect::<Lowered<_>>()?;
-        let target = self.builder.program.library.operation(text);
+        let target = self.builder.program.library.operation(text, self.collector.is_some());
         let target = target.ok_or_else(|| Diagnostic::error(span, format!("unknown operation `{text}`")))?;
         self.builder.call(target, text, operands, span, continuation)
     }
@@ -139,15 +188,13 @@ impl Controller<'_, '_> {
                 self.builder.deliver(flag, Continuation::Test { then: self.blocks[&label.text], otherwise: next });
             }
             (Kind::Perform(call), _) => self.call(call, into(None))?,
-            (Kind::Assign(register, value), _) => {
-                let continuation = into(Some(self.register(register)));
-                match value {
-                    Expression::Call(call) => self.call(call, continuation)?,
-                    Expression::Operand(operand) => {
-                        let value = self.operand(operand)?;
-                        self.builder.deliver(value, continuation);
-                    }
-                }
+            (Kind::Assign(register, Expression::Call(call)), _) => {
+                self.assign(register, next, |this, continuation| this.call(call, continuation))?;
+            }
+            (Kind::Assign(register, Expression::Operand(operand)), _) => {
+                self.assign(register, next, |this, continuation| {
+                    this.operand(operand).map(|value| this.builder.deliver(value, continuation))
+                })?;
             }
             (Kind::Goto(Operand::Label(label)), _) => self.builder.exit(Exit::Goto(self.blocks[&label.text])),
             (Kind::Goto(operand), _) => {

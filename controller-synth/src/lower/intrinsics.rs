@@ -2,8 +2,9 @@
 
 use eceval_datapath::{Access, Function, Role, Stop, Tag, TagPattern, Word};
 
+use super::Origin;
 use super::builder::{Builder, Continuation, Lowered};
-use crate::ir::{Callee, Exit, Op, Test, Value, Var};
+use crate::ir::{Callee, Exit, Op, START, Test, Value, Var};
 use crate::source::{Diagnostic, Span};
 
 fn test(name: &str, a: Value, b: Value) -> Option<Test> {
@@ -82,7 +83,11 @@ impl Builder<'_, '_> {
                     to: Some(to),
                 });
             }
-            ("%restart", []) => self.exit(Exit::Resume(0)),
+            ("%restart", []) => self.exit(Exit::Resume(START)),
+            ("%run-collector", []) => {
+                let collector = self.program.routine(Origin::Collector);
+                self.call_routine(collector, Vec::new(), next);
+            }
             ("%halt", []) => self.exit(Exit::Halt { stop: Stop::Done, report: Vec::new() }),
             ("%fault", report) => self.exit(Exit::Halt { stop: Stop::Error, report: report.to_vec() }),
             (_, &[a, b]) => match Function::of_intrinsic(name) {
@@ -130,8 +135,8 @@ impl Builder<'_, '_> {
                 self.perform(Op::Move { to, from }, next);
             }
             ("%goto", []) => {
-                let index = self.program.entry_labels.iter().position(|label| &**label == which)?;
-                self.exit(Exit::Resume(index + 1));
+                let (entrance, _) = self.program.labels().find(|&(_, label)| label == which)?;
+                self.exit(Exit::Resume(entrance));
             }
             _ => return None,
         }

@@ -14,10 +14,12 @@ use std::collections::BTreeMap;
 use std::rc::Rc;
 use std::sync::Arc;
 
-use eceval_datapath::{Register, Role, Tag, Trap, Word};
+use eceval_datapath::{Register, Role, Site, Tag, Trap, Word};
 use rustc_hash::FxHashMap;
 
-use crate::ir::{CONTROLLER, Callee, Constant, Exit, Op, Program, Routine, RoutineId, Value, Var};
+use crate::ir::{
+    CONTROLLER, Callee, Constant, Entrance, EntranceId, Exit, Op, Program, Routine, RoutineId, START, Value, Var,
+};
 use crate::operations::{DefinitionId, HelperId, Layer, Library, Procedure, Target};
 use crate::source::{Diagnostic, Diagnostics, Span};
 use crate::statics::Statics;
@@ -26,8 +28,9 @@ use crate::{Machine, Options, passes};
 /// What a routine is made from.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 enum Origin {
-    /// Built by the compiler itself.
-    Synthetic,
+    Controller,
+    /// The machine's collector, if that is a controller too.
+    Collector,
     Helper(DefinitionId, HelperId),
     /// Computes the first value of a user's variable.
     Initializer(DefinitionId),
@@ -43,6 +46,7 @@ struct Needs {
 }
 
 struct Lowering<'a> {
+    machine: &'a Machine,
     library: &'a Library,
     options: &'a Options,
     routines: Vec<Routine>,
@@ -53,66 +57,118 @@ struct Lowering<'a> {
     statics: Statics,
     known: constants::Known,
     registers: Vec<Register>,
-    entry_labels: Vec<Arc<str>>,
+    sites: Vec<Site>,
+    entrances: Vec<Entrance>,
+    /// Each routine as it was before it was simplified, if that is wanted.
+    originals: Option<Vec<(RoutineId, Routine)>>,
     initializers: BTreeMap<DefinitionId, RoutineId>,
     needs: Needs,
     errors: Vec<Diagnostic>,
 }
 
 pub(crate) fn program(machine: &Machine, library: &Library, options: &Options) -> Result<Program, Diagnostics> {
-    let registers = machine.register_names();
-    let mut lowering = Lowering {
-        library,
-        options,
-        routines: vec![Routine::default()],
-        origins: vec![Origin::Synthetic],
-        routine_ids: FxHashMap::default(),
-        wanted: Vec::new(),
-        trees: FxHashMap::default(),
-        statics: Statics::default(),
-        known: constants::Known::default(),
-        registers: registers.iter().map(|name| Register { name: name.to_string(), role: Role::Machine }).collect(),
-        entry_labels: Vec::new(),
-        initializers: BTreeMap::new(),
-        needs: Needs { globals: machine.evaluator.is_some(), ..Needs::default() },
-        errors: Vec::new(),
-    };
-    let mut first_values = vec![Constant::Word(Word::UNASSIGNED); registers.len()];
-    for (name, datum) in &machine.first_values {
-        let value = lowering.literal(datum, Layer::User)?;
-        lowering.need(value);
-        first_values
-            .iter_mut()
-            .zip(&registers)
-            .filter(|(_, own)| **own == name.text)
-            .for_each(|(slot, _)| *slot = value);
-    }
-    let (controller, sites) = controller::lower(&mut lowering, machine);
-    lowering.accept(CONTROLLER, controller);
-    let traps = lowering.close(machine.evaluator.is_some())?;
-    let reset = lowering.reset_routine()?;
-    Diagnostics::gate(lowering.errors)?;
-    Ok(Program {
-        routines: lowering.routines,
-        reset,
-        traps,
-        registers: lowering.registers,
-        first_values,
-        sites,
-        entry_labels: lowering.entry_labels,
-        statics: lowering.statics,
-        tag_names: library.tag_names().map(|(tag, name)| (tag, name.to_owned())).collect(),
-    })
+    Lowering::new(machine, library, options).run()
 }
 
-impl Lowering<'_> {
+/// For people to read. It has only the routines that are still called once their callers are simplified.
+pub(crate) fn unsimplified(machine: &Machine, library: &Library, options: &Options) -> Result<Program, Diagnostics> {
+    Lowering { originals: Some(Vec::new()), ..Lowering::new(machine, library, options) }.run()
+}
+
+impl<'a> Lowering<'a> {
+    fn new(machine: &'a Machine, library: &'a Library, options: &'a Options) -> Self {
+        let registers = |machine: &Machine, role| {
+            machine.register_names().into_iter().map(move |name| Register { name: name.to_string(), role })
+        };
+        let collectors = machine.collector.iter().flat_map(|it| registers(&it.controller, Role::Collector));
+        Self {
+            machine,
+            library,
+            options,
+            routines: vec![Routine::default()],
+            origins: vec![Origin::Controller],
+            routine_ids: FxHashMap::default(),
+            wanted: Vec::new(),
+            trees: FxHashMap::default(),
+            statics: Statics::default(),
+            known: constants::Known::default(),
+            registers: registers(machine, Role::Machine).chain(collectors).collect(),
+            sites: Vec::new(),
+            entrances: vec![Entrance { label: None, routine: CONTROLLER, entry: 0 }],
+            originals: None,
+            initializers: BTreeMap::new(),
+            needs: Needs { globals: machine.evaluator.is_some(), ..Needs::default() },
+            errors: Vec::new(),
+        }
+    }
+
+    fn run(mut self) -> Result<Program, Diagnostics> {
+        let first_values = self.first_values()?;
+        // The controller comes first, because others need its labels.
+        let machine = self.machine;
+        let controller = controller::lower(&mut self, CONTROLLER, machine, None);
+        self.accept(CONTROLLER, controller);
+        let traps = self.close()?;
+        let reset = self.reset_routine()?;
+        for (id, original) in self.originals.take().into_iter().flatten() {
+            self.routines[id] = original;
+        }
+        Diagnostics::gate(self.errors)?;
+        Ok(Program {
+            routines: self.routines,
+            reset,
+            traps,
+            registers: self.registers,
+            first_values,
+            sites: self.sites,
+            entrances: self.entrances,
+            main_loop: self.options.conventions.main_loop,
+            statics: self.statics,
+            tag_names: self.library.tag_names().map(|(tag, name)| (tag, name.to_owned())).collect(),
+            ..Program::default()
+        })
+    }
+
+    /// One for each of the machine's registers.
+    fn first_values(&mut self) -> Result<Vec<Constant>, Diagnostic> {
+        let registers = self.machine.register_names();
+        let mut values = vec![Constant::Word(Word::UNASSIGNED); registers.len()];
+        for (name, datum) in &self.machine.first_values {
+            let value = self.literal(datum, Layer::User)?;
+            self.need(value);
+            let slots = values.iter_mut().zip(&registers).filter(|(_, own)| **own == name.text);
+            slots.for_each(|(slot, _)| *slot = value);
+        }
+        Ok(values)
+    }
+
+    /// The labels of the machine's own controller that a register can hold, or that an operation can go to.
+    fn labels(&self) -> impl Iterator<Item = (EntranceId, &str)> {
+        let own = self.entrances.iter().enumerate().filter(|(_, entrance)| entrance.routine == CONTROLLER);
+        own.filter_map(|(id, entrance)| Some((id, entrance.label.as_deref()?)))
+    }
+
     /// The routine for `origin`, which is lowered only if it is then wanted.
     fn routine(&mut self, origin: Origin) -> RoutineId {
-        *self.routine_ids.entry(origin).or_insert_with(|| {
-            self.routines.push(Routine::default());
-            self.origins.push(origin);
-            self.routines.len() - 1
-        })
+        if let Some(&id) = self.routine_ids.get(&origin) {
+            return id;
+        }
+        self.routines.push(Routine { name: self.name_of(origin), ..Routine::default() });
+        self.origins.push(origin);
+        self.routine_ids.insert(origin, self.routines.len() - 1);
+        self.routines.len() - 1
+    }
+
+    fn name_of(&self, origin: Origin) -> Arc<str> {
+        match origin {
+            Origin::Controller => "controller".into(),
+            Origin::Collector => "collector".into(),
+            Origin::Helper(id, 0) | Origin::Initializer(id) => self.library.definition(id).name.clone(),
+            // A helper is met only within its procedure, which has therefore been expanded.
+            Origin::Helper(id, helper) => {
+                format!("{}/{}", self.library.definition(id).name, self.trees[&id].helpers[helper].name).into()
+            }
+        }
     }
 
     fn definition(&self, name: &str) -> Result<DefinitionId, Diagnostic> {
@@ -149,7 +205,11 @@ impl Lowering<'_> {
 
     /// Simplifies a routine, and notes what is left for it to need.
     fn accept(&mut self, id: RoutineId, mut routine: Routine) {
-        passes::simplify(&mut routine, self.options.passes);
+        routine.name = self.name_of(self.origins[id]);
+        self.originals.iter_mut().for_each(|originals| originals.push((id, routine.clone())));
+        // A routine that a mistake has cut short is not well formed, and the mistake is what matters.
+        let fault = passes::simplify(&mut routine, self.options.passes).err();
+        self.errors.extend(fault.filter(|_| self.errors.is_empty()));
         for value in routine.values() {
             if let Value::Constant(constant) = value {
                 self.need(constant);
@@ -176,14 +236,18 @@ impl Lowering<'_> {
     fn lower_wanted(&mut self) {
         while let Some(id) = self.wanted.pop() {
             if self.routines[id].blocks.is_empty() {
-                let routine = procedure::lower(self, self.origins[id]);
+                let routine = match (self.origins[id], self.machine.collector.as_deref()) {
+                    (Origin::Collector, Some(it)) => controller::lower(self, id, &it.controller, Some(it)),
+                    (origin, _) => procedure::lower(self, origin),
+                };
                 self.accept(id, routine);
             }
         }
     }
 
     /// Lowers hooks and whatever they call until nothing more is needed. Gives the handlers of the traps.
-    fn close(&mut self, is_evaluator: bool) -> Result<BTreeMap<Trap, RoutineId>, Diagnostic> {
+    fn close(&mut self) -> Result<BTreeMap<Trap, RoutineId>, Diagnostic> {
+        let is_evaluator = self.machine.evaluator.is_some();
         let mut traps = BTreeMap::new();
         let mut globals_bound = false;
         loop {
@@ -231,7 +295,7 @@ impl Lowering<'_> {
         let call = |id| Op::Call { callee: Callee::Direct(id), arguments: Vec::new(), to: None };
         let calls = self.start_hooks()?.into_iter().map(call).collect();
         let mut routine = Routine { name: "reset".into(), entries: vec![0], never_returns: true, ..Routine::default() };
-        routine.add_block(calls, Exit::Resume(0), 0);
+        routine.add_block(calls, Exit::Resume(START), 0);
         self.routines.push(routine);
         Ok(self.routines.len() - 1)
     }

@@ -52,18 +52,17 @@ impl Builder<'_, '_> {
         let (id, helper) = match origin {
             Origin::Helper(id, helper) => (id, helper),
             Origin::Initializer(id) => (id, 0),
-            Origin::Synthetic => return Ok(()),
+            Origin::Controller | Origin::Collector => {
+                return Err(Diagnostic::internal("the run-time library calls a controller that the machine lacks"));
+            }
         };
         let definition = self.program.library.definition(id);
-        (self.routine.name, self.routine.span) = (definition.name.clone(), definition.span.clone());
+        self.routine.span = definition.span.clone();
         if let Body::Procedure { hot, never_returns, inline, .. } = definition.body {
             self.routine.hot = hot || inline || definition.layer == Layer::User;
             self.routine.never_returns = never_returns && helper == 0;
         }
         let tree = self.program.tree(id)?;
-        if helper != 0 {
-            self.routine.name = format!("{}/{}", definition.name, tree.helpers[helper].name).into();
-        }
         self.inlining.push(id);
         let mut frame = Frame::new(id, &tree);
         if origin != Origin::Initializer(id) {
@@ -104,8 +103,8 @@ impl Builder<'_, '_> {
             Target::Intrinsic(intrinsic) => return self.intrinsic(intrinsic, "", operands, span, continuation),
             Target::Definition { id, blame } => (id, blame),
         };
-        if let Some(blame) = blame {
-            let (to, symbol) = (self.program.register("who", Role::Hidden), self.program.symbol(blame));
+        if let Some((blame, register)) = blame.zip(library.blame_register.as_deref()) {
+            let (to, symbol) = (self.program.register(register, Role::Hidden), self.program.symbol(blame));
             self.emit(Op::Move { to, from: Value::Constant(symbol) });
         }
         let definition = library.definition(id);

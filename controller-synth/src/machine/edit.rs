@@ -40,7 +40,7 @@ impl Machine {
 }
 
 impl Block {
-    /// With each register or label that is the first of a pair changed to the second.
+    /// With each register, label or operation that is the first of a pair changed to the second.
     pub fn renamed(mut self, pairs: &[(&str, &str)]) -> Self {
         let instructions = self.instructions.iter_mut().flat_map(|instruction| names(&mut instruction.kind));
         for name in self.label.iter_mut().chain(instructions) {
@@ -52,16 +52,18 @@ impl Block {
     }
 }
 
-/// The registers and labels of an instruction.
+/// The registers, the labels and the operation of an instruction.
 fn names(kind: &mut Kind) -> impl Iterator<Item = &mut Name> {
-    let (own, operands): (_, &mut [Operand]) = match kind {
-        Kind::Assign(name, Expression::Operand(operand)) => (Some(name), std::slice::from_mut(operand)),
-        Kind::Assign(name, Expression::Call(call)) => (Some(name), &mut call.operands),
-        Kind::Test(Call { operands, .. }) | Kind::Perform(Call { operands, .. }) => (None, operands),
-        Kind::Goto(operand) => (None, std::slice::from_mut(operand)),
-        Kind::Branch(name) | Kind::Save(name) | Kind::Restore(name) => (Some(name), &mut []),
+    let (own, operation, operands): (_, _, &mut [Operand]) = match kind {
+        Kind::Assign(name, Expression::Operand(operand)) => (Some(name), None, std::slice::from_mut(operand)),
+        Kind::Assign(name, Expression::Call(Call { operation, operands })) => (Some(name), Some(operation), operands),
+        Kind::Test(Call { operation, operands }) | Kind::Perform(Call { operation, operands }) => {
+            (None, Some(operation), operands)
+        }
+        Kind::Goto(operand) => (None, None, std::slice::from_mut(operand)),
+        Kind::Branch(name) | Kind::Save(name) | Kind::Restore(name) => (Some(name), None, &mut []),
     };
-    own.into_iter().chain(operands.iter_mut().filter_map(|operand| match operand {
+    own.into_iter().chain(operation).chain(operands.iter_mut().filter_map(|operand| match operand {
         Operand::Register(name) | Operand::Label(name) => Some(name),
         Operand::Constant(_) => None,
     }))

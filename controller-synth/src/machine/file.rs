@@ -5,7 +5,7 @@ use std::sync::Arc;
 use super::numeric_names::keep_numeric_names;
 use super::parse::{self, is_instruction, resembles_instruction};
 use super::terms::{Term, Terms};
-use super::{Machine, Name};
+use super::{Evaluator, Machine, Name};
 use crate::source::{Datum, Diagnostic, SourceFile, Span, read};
 
 /// A controller, and the arguments of `make-machine` that go with it.
@@ -102,7 +102,7 @@ pub(super) fn contents(file: &Arc<SourceFile>, search: Search) -> Result<Content
     flatten(&data, &mut forms);
     let mut machine = Machine::default();
     if let Some(("evaluator", library)) = forms.first().and_then(|form| form.as_form()) {
-        machine.evaluator = Some(library.first().map_or("book".into(), Datum::to_string));
+        machine.evaluator = Some(Evaluator { library: library.first().map(Datum::to_string) });
         forms.remove(0);
     }
     let terms = Terms::new(&forms);

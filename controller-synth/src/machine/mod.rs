@@ -1,6 +1,7 @@
 //! Register machines: the book's notation as a Rust value.
 
 pub mod build;
+mod collector;
 mod edit;
 mod file;
 mod numeric_names;
@@ -13,14 +14,17 @@ mod terms;
 use std::sync::Arc;
 
 use crate::source::{Datum, Diagnostic, Form, Span};
+pub use collector::{Collector, WiredRegister};
 pub use patch::Patch;
 
 /// A controller with the operations and first values that came with it.
 #[derive(Clone, Debug, Default)]
 pub struct Machine {
     pub name: String,
-    /// For an evaluator, the name of the run-time library that its operations come from.
-    pub evaluator: Option<String>,
+    /// `None` for a machine that halts.
+    pub evaluator: Option<Evaluator>,
+    /// `None` if the run-time library does the collecting.
+    pub collector: Option<Box<Collector>>,
     /// The register list, if one was given; no other register may then be used.
     pub registers: Option<Vec<Name>>,
     pub blocks: Vec<Block>,
@@ -31,6 +35,13 @@ pub struct Machine {
     pub first_values: Vec<(Name, Datum)>,
     /// Errors and warnings from reading its files.
     pub complaints: Vec<Diagnostic>,
+}
+
+/// A machine that reads, evaluates and prints for ever.
+#[derive(Clone, Debug, Default)]
+pub struct Evaluator {
+    /// The run-time library that its operations come from, unless that is the standard one.
+    pub library: Option<String>,
 }
 
 /// A label and the instructions up to the next one.
@@ -148,6 +159,11 @@ impl Block {
 impl Machine {
     pub fn instructions(&self) -> impl Iterator<Item = &Instruction> {
         self.blocks.iter().flat_map(|block| &block.instructions)
+    }
+
+    /// Itself, and then its collector's controller if it has one.
+    pub fn controllers(&self) -> impl Iterator<Item = &Machine> {
+        std::iter::once(self).chain(self.collector.iter().map(|collector| &collector.controller))
     }
 
     /// Whether its text or its first values hold something that only the full language has.

@@ -26,7 +26,11 @@ impl Machine {
     /// The same, given that something else uses those whose names are `wanted`.
     pub(crate) fn definitions_used_with(&self, wanted: impl Fn(&str) -> bool) -> Vec<&Datum> {
         let mut unseen: FxHashMap<_, _> = self.own_definitions().collect();
-        let operations = self.instructions().filter_map(Instruction::call);
+        let borrowed_by_collector = self.collector.iter().flat_map(|collector| {
+            let calls = collector.controller.instructions().filter_map(Instruction::call);
+            calls.filter(|call| !collector.has_operation(&call.operation.text))
+        });
+        let operations = self.instructions().filter_map(Instruction::call).chain(borrowed_by_collector);
         let mut used: Vec<_> = operations.filter_map(|call| unseen.remove(&*call.operation.text)).collect();
         used.extend(unseen.extract_if(|name, _| wanted(name)).map(|(_, text)| text));
         let mut searched = 0;

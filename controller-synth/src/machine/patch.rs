@@ -32,20 +32,43 @@ impl Patch {
         complaints.extend(crate::check::duplicate_labels(&blocks));
         Ok(Self { span: Span::new(file, 0..file.text.len()), blocks, definitions, table, skipped, complaints })
     }
+
+    /// The blocks for the machine's controller, and those for its collector's. A label that both have means the
+    /// machine's. A new block goes with the one before it, or else with the first that is not new.
+    pub(crate) fn blocks_for(&self, machine: &Machine) -> [Vec<Block>; 2] {
+        let owner = |block: &Block| {
+            machine.controllers().position(|it| block.label_text().is_some_and(|label| it.has_label(label)))
+        };
+        let mut latest = self.blocks.iter().find_map(owner).unwrap_or(0);
+        let mut shares = [Vec::new(), Vec::new()];
+        for block in &self.blocks {
+            latest = owner(block).unwrap_or(latest);
+            shares[latest].push(block.clone());
+        }
+        shares
+    }
 }
 
 impl Machine {
     /// Replaces or adds the blocks and the operations of a patch. It may bring new registers.
     pub fn apply_patch(&mut self, patch: &Patch) {
         self.complaints.extend_from_slice(&patch.complaints);
-        let instructions = patch.blocks.iter().flat_map(|block| &block.instructions);
-        if let Some(listed) = &mut self.registers {
-            listed.extend(instructions.filter_map(|instruction| instruction.writes()).cloned());
+        let [own, collectors] = patch.blocks_for(self);
+        self.take_blocks(own);
+        if let Some(collector) = &mut self.collector {
+            collector.controller.take_blocks(collectors);
         }
-        self.patch(patch.blocks.iter().cloned());
 
         self.table.retain(|(name, _)| patch.definitions.iter().all(|own| own.defined_name() != Some(&name.text)));
         self.table.splice(0..0, patch.table.iter().cloned());
         self.definitions.extend_from_slice(&patch.definitions);
+    }
+
+    fn take_blocks(&mut self, blocks: Vec<Block>) {
+        let instructions = blocks.iter().flat_map(|block| &block.instructions);
+        if let Some(listed) = &mut self.registers {
+            listed.extend(instructions.filter_map(|instruction| instruction.writes()).cloned());
+        }
+        self.patch(blocks);
     }
 }

@@ -2,7 +2,7 @@
 
 use std::fmt::{self, Display, Formatter};
 
-use super::{Call, Expression, Instruction, Kind, Machine, Name, Operand};
+use super::{Block, Call, Expression, Instruction, Kind, Machine, Name, Operand};
 use crate::source::Datum;
 
 impl Display for Name {
@@ -45,9 +45,9 @@ impl Display for Instruction {
 
 impl Display for Machine {
     fn fmt(&self, out: &mut Formatter) -> fmt::Result {
-        match self.evaluator.as_deref() {
-            Some("book") => writeln!(out, "(evaluator)")?,
-            Some(library) => writeln!(out, "(evaluator {library})")?,
+        match self.evaluator.as_ref().map(|evaluator| &evaluator.library) {
+            Some(None) => writeln!(out, "(evaluator)")?,
+            Some(Some(library)) => writeln!(out, "(evaluator {library})")?,
             None => {}
         }
         self.definitions.iter().try_for_each(|definition| writeln!(out, "{definition}"))?;
@@ -55,12 +55,25 @@ impl Display for Machine {
         write!(out, "(define the-machine\n  (make-machine\n   '{registers}\n   (list")?;
         self.table.iter().try_for_each(|(name, value)| write!(out, "\n    (list '{name} {value})"))?;
         write!(out, ")\n   '(")?;
-        for block in &self.blocks {
-            block.label.iter().try_for_each(|label| write!(out, "\n{label}"))?;
-            block.instructions.iter().try_for_each(|instruction| write!(out, "\n  {instruction}"))?;
-        }
+        self.blocks.iter().try_for_each(|block| block.fmt(out))?;
         writeln!(out, ")))")?;
-        let mut values = self.first_values.iter();
-        values.try_for_each(|(name, value)| writeln!(out, "(set-register-contents! the-machine '{name} '{value})"))
+        for (name, value) in &self.first_values {
+            writeln!(out, "(set-register-contents! the-machine '{name} '{value})")?;
+        }
+        // A machine file has no way to give a collector, so this is a comment.
+        if let Some(collector) = &self.collector {
+            write!(out, "\n#| The collector. A patch can replace its blocks.\n")?;
+            collector.controller.blocks.iter().try_for_each(|block| block.fmt(out))?;
+            writeln!(out, "\n|#")?;
+        }
+        Ok(())
+    }
+}
+
+/// Each line has its line break before it.
+impl Display for Block {
+    fn fmt(&self, out: &mut Formatter) -> fmt::Result {
+        self.label.iter().try_for_each(|label| write!(out, "\n{label}"))?;
+        self.instructions.iter().try_for_each(|instruction| write!(out, "\n  {instruction}"))
     }
 }

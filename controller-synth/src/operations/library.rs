@@ -9,13 +9,14 @@
 //! | `(define-failure (f x) ...)` | Never returns, so a call is a jump |
 //! | `(define-variable x value)` | Lives in a cell of the image; `set!` changes it |
 //! | `(define-register x)` | Lives in a hidden register |
+//! | `(define-blame-register x)` | The same, and it is set to the name of each primitive that a machine uses |
 //! | `(define-fold f combine unit least)` | `f` takes `least` or more operands; a unit of `#f` is the operand itself |
 //! | `(define-chain f compare)` | `f` compares neighbouring operands |
 //! | `(define-tags kind name ...)` | New tags, of kind `immediate`, `pointer` or `symbol` |
 //! | `(define-keywords name ...)` | Symbols that have the tag `keyword` |
 //! | `(define-global symbol value)` | The symbol's first value in the global environment |
 //! | `(export name ...)` | Lets machines and their operations use the names; `(public own)` renames one |
-//! | `(export-primitive name ...)` | Also sets the register `who` to the name at each such use |
+//! | `(export-primitive name ...)` | The same, for a name that an error is to blame |
 
 use std::collections::BTreeMap;
 use std::fmt;
@@ -107,6 +108,8 @@ pub struct Library {
     pub(super) own: FxHashMap<Arc<str>, DefinitionId>,
     user: FxHashMap<Arc<str>, DefinitionId>,
     table: FxHashMap<Arc<str>, DefinitionId>,
+    collector_table: FxHashMap<Arc<str>, DefinitionId>,
+    pub(crate) blame_register: Option<Arc<str>>,
     /// For each exported name, the library's own name for it, and whether it is a primitive.
     exports: FxHashMap<Arc<str>, (Arc<str>, bool)>,
     tags: Vec<(Arc<str>, Tag)>,
@@ -128,6 +131,10 @@ impl Library {
             ("define" | "define-inline" | "define-hot" | "define-failure", _) => definition(form)?,
             ("define-variable", [variable, value]) => (name(variable)?, Body::Variable(value.clone())),
             ("define-register", [register]) => (name(register)?, Body::Register),
+            ("define-blame-register", [register]) => {
+                self.blame_register = Some(name(register)?);
+                (name(register)?, Body::Register)
+            }
             ("define-chain", [chain, compare]) => (name(chain)?, Body::Chain { compare: name(compare)? }),
             ("define-fold", [fold, combine, unit, least]) => {
                 let least = least.to_string().parse().map_err(|_| malformed(form))?;
@@ -210,6 +217,10 @@ impl Library {
             let id = library.push(name.text.clone(), &value.span, Layer::User, value_body(value));
             library.table.insert(name.text.clone(), id);
         }
+        for &(name, own) in machine.collector.iter().flat_map(|collector| collector.operations) {
+            let id = library.push(name.into(), &Span::default(), Layer::Library, Body::Value(Datum::symbol(own)));
+            library.collector_table.insert(name.into(), id);
+        }
         library
     }
 
@@ -217,9 +228,9 @@ impl Library {
         &self.definitions[id]
     }
 
-    /// What `(op name)` means.
-    pub(crate) fn operation(&self, name: &str) -> Option<Target<'_>> {
-        match self.table.get(name) {
+    /// What `(op name)` means, in the machine's controller or in its collector's.
+    pub(crate) fn operation(&self, name: &str, in_collector: bool) -> Option<Target<'_>> {
+        match self.collector_table.get(name).filter(|_| in_collector).or_else(|| self.table.get(name)) {
             Some(&id) => self.follow(id, None, 0),
             None => self.lookup(name, Layer::User),
         }

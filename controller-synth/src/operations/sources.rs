@@ -9,7 +9,8 @@ impl Library {
     /// it relies on, nearest first.
     pub fn sources(&self, machine: &Machine, name: &str) -> Vec<Span> {
         let library = self.with_machine(machine);
-        let target = library.operation(name).or_else(|| library.lookup(name, Layer::Library));
+        let target = library.operation(name, false).or_else(|| library.operation(name, true));
+        let target = target.or_else(|| library.lookup(name, Layer::Library));
         let mut found = Vec::new();
         match target {
             Some(Target::Definition { id, .. }) => found.push(id),

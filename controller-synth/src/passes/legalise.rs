@@ -1,11 +1,38 @@
-//! Brings operations to the shape of the data paths.
+//! Brings operations to the shape of the data paths: memory has one output, and only bus B carries constants.
+//!
+//! ```text
+//! v0, v1 <- load exp            read exp
+//! val <- v0                     val <- mem.car
+//! argl <- new pair 1, v1   =>   v2 <- 1
+//!                               argl <- new pair v2, mem.cdr
+//! ```
 
 use eceval_datapath::{Function, Word};
 
-use crate::ir::{Callee, Exit, Op, Routine, Test, Value, Var};
+use super::dead_code::dead_code;
+use super::propagate::propagate;
+use super::tidy::tidy;
+use crate::ir::{Block, Callee, Exit, Level, Op, Program, Routine, Test, Value, Var};
 
-/// `a, b <- load x` becomes `read x; a <- mem.car; b <- mem.cdr`.
-pub(super) fn expand_loads(routine: &mut Routine) {
+pub(super) fn legalise(program: &mut Program) {
+    for routine in program.routines_mut() {
+        expand_loads(routine);
+        // Most uses can take the memory's output as it stands, which leaves the moves dead.
+        propagate(routine);
+        dead_code(routine);
+        tidy(routine);
+        place_constants(routine);
+    }
+    program.level = Level::Legal;
+}
+
+pub(crate) fn wants_constant_on_bus_a(block: &Block) -> bool {
+    let Block { mut ops, mut exit, .. } = block.clone();
+    let mut wanted = ops.iter_mut().filter_map(op_bus_a).chain(exit_bus_a(&mut exit));
+    wanted.any(|value| value.var().is_none())
+}
+
+fn expand_loads(routine: &mut Routine) {
     for block in &mut routine.blocks {
         let expanded = block.ops.drain(..).flat_map(|op| match op {
             Op::Load { car, cdr, cell } => {
@@ -22,8 +49,8 @@ pub(super) fn expand_loads(routine: &mut Routine) {
     }
 }
 
-/// Only bus B carries constants, so one that is needed on bus A goes through a variable.
-pub(super) fn place_constants(routine: &mut Routine) {
+/// A constant that is needed on bus A goes through a variable.
+fn place_constants(routine: &mut Routine) {
     for id in 0..routine.blocks.len() {
         let mut ops = Vec::new();
         for mut op in std::mem::take(&mut routine.blocks[id].ops) {
@@ -59,7 +86,8 @@ fn op_bus_a(op: &mut Op) -> Option<&mut Value> {
             Some(a)
         }
         Op::Command { a, .. } => a.as_mut(),
-        _ => None,
+        Op::Site(_) | Op::Move { .. } | Op::Load { .. } | Op::Read(_) | Op::Prefetch(_) | Op::Pop => None,
+        Op::Input { .. } | Op::Call { callee: Callee::Direct(_), .. } | Op::PushRegisters | Op::PopRegisters => None,
     }
 }
 
@@ -77,6 +105,8 @@ fn exit_bus_a(exit: &mut Exit) -> Option<&mut Value> {
         }
         Exit::Branch { test: Test::Tag(a, _) | Test::Less(a, _) | Test::Fits(_, a, _), .. } => Some(a),
         Exit::Dispatch { on: a, .. } | Exit::JumpTo { label: a, .. } => Some(a),
-        _ => None,
+        Exit::Call { callee: Callee::Indirect(a), .. } => Some(a),
+        Exit::Goto(_) | Exit::Call { callee: Callee::Direct(_), .. } | Exit::TailCall { .. } => None,
+        Exit::Return(_) | Exit::Resume(_) | Exit::Halt { .. } => None,
     }
 }

@@ -1,20 +1,33 @@
-//! The passes between lowering and scheduling, one a file.
+//! The passes between lowering and scheduling, one a file. docs/compiler.md lists them in order.
 
 mod allocate;
-mod call_graph;
-mod calling_convention;
 mod dead_code;
+mod facts;
 mod fuse_tests;
 mod legalise;
 mod liveness;
 mod propagate;
+mod thread_jumps;
 mod tidy;
 mod unused;
 
+pub(crate) use legalise::wants_constant_on_bus_a;
 pub(crate) use liveness::Liveness;
 
-use crate::ir::{Program, Routine};
+use crate::ir::{Level, Program, Routine, verify, verify_routine};
 use crate::source::Diagnostic;
+
+/// A point at which the IR can be looked at, named for the pass that has just run.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Stage {
+    Lower,
+    Propagate,
+    ThreadJumps,
+    Unused,
+    FuseTests,
+    Legalise,
+    Allocate,
+}
 
 /// An optimisation that can be switched off. Results and stack statistics never depend on one.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -41,48 +54,56 @@ impl Passes {
     }
 }
 
-/// What register allocation found that the hardware must have.
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct Allocation {
-    pub(crate) temporaries: u32,
-    pub(crate) call_depth: u32,
-}
-
 /// Cleans up a routine that has just been lowered.
-pub(crate) fn simplify(routine: &mut Routine, passes: Passes) {
+pub(crate) fn simplify(routine: &mut Routine, passes: Passes) -> Result<(), Diagnostic> {
     // Each round uncovers jumps for the next to thread; more than this gains nothing in practice.
     const ROUNDS: usize = 4;
-    tidy::tidy(routine);
+    let run = |name: &str, routine: &mut Routine, pass: &dyn Fn(&mut Routine)| {
+        pass(routine);
+        checked(name, || verify_routine(routine, Level::Lowered))
+    };
+    let size = |routine: &Routine| (routine.blocks.len(), routine.ops().count());
+
+    run("lower", routine, &|_| {})?;
+    run("tidy", routine, &tidy::tidy)?;
     for _ in 0..ROUNDS {
-        let size = |routine: &Routine| (routine.blocks.len(), routine.ops().count());
         let before = size(routine);
-        propagate::propagate(routine, passes.has(Pass::ThreadJumps));
-        dead_code::remove(routine);
-        tidy::tidy(routine);
+        match passes.has(Pass::ThreadJumps) {
+            true => run("thread-jumps", routine, &thread_jumps::thread_jumps)?,
+            false => run("propagate", routine, &propagate::propagate)?,
+        }
+        run("dead-code", routine, &dead_code::dead_code)?;
+        run("tidy", routine, &tidy::tidy)?;
         if size(routine) == before {
             break;
         }
     }
+    Ok(())
 }
 
-/// Takes the whole program to operations that the buses can carry, on real registers.
-pub(crate) fn finish(program: &mut Program, passes: Passes) -> Result<Allocation, Diagnostic> {
-    unused::remove_results(program);
-    unused::remove_hidden_registers(program);
-    for routine in program.routines.iter_mut().filter(|routine| !routine.blocks.is_empty()) {
-        dead_code::remove(routine);
-        tidy::tidy(routine);
-        if routine.hot && passes.has(Pass::FuseTests) {
-            fuse_tests::fuse_tests(routine);
-        }
-        legalise::expand_loads(routine);
-        propagate::propagate(routine, false);
-        dead_code::remove(routine);
-        tidy::tidy(routine);
-        legalise::place_constants(routine);
+/// Runs the passes over the whole program, up to and including `last`.
+pub(crate) fn finish(program: &mut Program, passes: Passes, last: Stage) -> Result<(), Diagnostic> {
+    checked("lower", || verify(program))?;
+    if last >= Stage::Unused {
+        unused::unused(program);
+        checked("unused", || verify(program))?;
     }
-    let graph = call_graph::CallGraph::new(program);
-    let call_depth = graph.depth(program);
-    let temporaries = calling_convention::apply(program, &graph)?;
-    Ok(Allocation { temporaries, call_depth })
+    if last >= Stage::FuseTests && passes.has(Pass::FuseTests) {
+        program.routines_mut().filter(|routine| routine.hot).for_each(fuse_tests::fuse_tests);
+        checked("fuse-tests", || verify(program))?;
+    }
+    if last >= Stage::Legalise {
+        legalise::legalise(program);
+        checked("legalise", || verify(program))?;
+    }
+    if last >= Stage::Allocate {
+        allocate::allocate(program)?;
+        checked("allocate", || verify(program))?;
+    }
+    Ok(())
+}
+
+fn checked(pass: &str, verify: impl FnOnce() -> Result<(), String>) -> Result<(), Diagnostic> {
+    let verdict = if cfg!(debug_assertions) { verify() } else { Ok(()) };
+    verdict.map_err(|fault| Diagnostic::internal(format!("the IR is malformed after `{pass}`: {fault}")))
 }

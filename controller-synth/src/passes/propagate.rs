@@ -7,141 +7,25 @@
 //!     c, d <- load exp
 //!     unev <- d
 //! ```
-//!
-//! With `thread`, an edge also skips ahead over tests whose outcome is known along it.
 
-use eceval_datapath::{Function, Gives, Port, Tag, TagPattern, TagSet, Word};
+use eceval_datapath::{Gives, Port, Tag, TagSet, Word};
 
-use crate::ir::{BlockId, Callee, Constant, Exit, Op, Routine, Test, Value, Var};
+use super::facts::{Facts, Number, find, record};
+use crate::ir::{BlockId, Callee, Exit, Op, Routine, Test, Value, Var};
 
-/// Facts of each kind that are kept. Forgetting is always safe, and keeps the pass linear.
-const MOST_FACTS: usize = 48;
-
-/// Stands for a word. Variables with the same number are equal.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-enum Number {
-    Constant(Constant),
-    Unknown(u32),
-}
-
-#[derive(Clone, Default)]
-struct Facts {
-    /// Oldest first.
-    holders: Vec<(Var, Number)>,
-    tags: Vec<(Number, TagSet)>,
-    cells: Vec<(Number, [Number; 2])>,
-}
-
-fn find<K: PartialEq, V: Copy>(facts: &[(K, V)], key: K) -> Option<V> {
-    facts.iter().find(|(known, _)| *known == key).map(|&(_, value)| value)
-}
-
-fn record<K: PartialEq, V>(facts: &mut Vec<(K, V)>, key: K, value: V) {
-    facts.retain(|(known, _)| *known != key);
-    if facts.len() == MOST_FACTS {
-        facts.remove(0);
-    }
-    facts.push((key, value));
-}
-
-impl Facts {
-    fn number(&self, value: Value) -> Option<Number> {
-        match value {
-            Value::Constant(constant) => Some(Number::Constant(constant)),
-            Value::Var(var) => find(&self.holders, var),
-        }
-    }
-
-    fn tags(&self, value: Value) -> TagSet {
-        match self.number(value) {
-            Some(Number::Constant(constant)) => TagSet::of(constant.tag()),
-            number => number.and_then(|number| find(&self.tags, number)).unwrap_or(TagSet::ALL),
-        }
-    }
-
-    /// The best place to get a word from: best is where no temporary need stay alive for it.
-    fn holder(&self, number: Number, from_memory: bool) -> Option<Value> {
-        if let Number::Constant(constant) = number {
-            return Some(Value::Constant(constant));
-        }
-        let holders = self.holders.iter().filter(|(_, held)| *held == number).map(|&(var, _)| var);
-        let rank = |var: &Var| match var {
-            Var::Register(_) => 0,
-            Var::Car | Var::Cdr => 1,
-            Var::Local(_) => 2,
-        };
-        holders.filter(|var| from_memory || rank(var) != 1).min_by_key(rank).map(Value::Var)
-    }
-
-    fn improve(&self, value: &mut Value, from_memory: bool) {
-        *value = self.number(*value).and_then(|number| self.holder(number, from_memory)).unwrap_or(*value);
-    }
-
-    fn forget(&mut self, gone: impl Fn(Var) -> bool) {
-        self.holders.retain(|&(var, _)| !gone(var));
-    }
-
-    fn meet(&mut self, other: &Facts) {
-        self.holders.retain(|fact| other.holders.contains(fact));
-        self.cells.retain(|fact| other.cells.contains(fact));
-        self.tags
-            .retain_mut(|(number, tags)| find(&other.tags, *number).map(|theirs| *tags = *tags | theirs).is_some());
-    }
-
-    fn outcome(&self, test: Test) -> Option<bool> {
-        let within = |value, set: TagSet| match self.tags(value) {
-            tags if tags.is_within(set) => Some(true),
-            tags => (tags & set).is_empty().then_some(false),
-        };
-        let constant = |value| match self.number(value)? {
-            Number::Constant(Constant::Layout(_)) | Number::Unknown(_) => None,
-            Number::Constant(constant) => Some(constant),
-        };
-        let word = |value| Value::Constant(constant(value)?).word();
-        match test {
-            Test::Tag(value, pattern) => within(value, pattern.tags()?),
-            Test::Equal(a, b) => match (constant(a), constant(b)) {
-                (Some(a), Some(b)) => Some(a == b),
-                _ if self.number(a).is_some() && self.number(a) == self.number(b) => Some(true),
-                _ => None,
-            },
-            Test::Less(a, b) => Some(word(a)?.signed() < word(b)?.signed()),
-            Test::Fixnums(a, b) => match [a, b].map(|value| within(value, TagSet::FIXNUM)) {
-                [Some(true), Some(true)] => Some(true),
-                either => either.contains(&Some(false)).then_some(false),
-            },
-            Test::Fits(function, a, b) => {
-                if self.outcome(Test::Fixnums(a, b))? {
-                    let (a, b) = (i64::from(word(a)?.signed()), i64::from(word(b)?.signed()));
-                    return Some(Word::fixnum(if function == Function::Add { a + b } else { a - b }).is_some());
-                }
-                Some(false)
-            }
-        }
-    }
-
-    /// A test that needs one bus only, or no constant, where there is one.
-    fn cheaper(&self, test: Test) -> Test {
-        let is_fixnum = |value| self.tags(value).is_within(TagSet::FIXNUM);
-        match test {
-            Test::Equal(value, Value::Constant(constant)) | Test::Equal(Value::Constant(constant), value)
-                if constant.tag().has_one_value() =>
-            {
-                Test::Tag(value, TagPattern::exactly(constant.tag()))
-            }
-            Test::Fixnums(a, b) if is_fixnum(a) => Test::Tag(b, TagPattern::FIXNUM),
-            Test::Fixnums(a, b) if is_fixnum(b) => Test::Tag(a, TagPattern::FIXNUM),
-            _ => test,
-        }
-    }
-}
-
+#[derive(Default)]
 struct Propagation {
+    /// How many unknown words have been given a number.
     numbers: u32,
-    thread: bool,
 }
 
-pub(super) fn propagate(routine: &mut Routine, thread: bool) {
+pub(super) fn propagate(routine: &mut Routine) {
+    propagate_along(routine, |_, edge, _| *edge);
+}
+
+/// `follow` is shown each edge with the facts that hold along it, and may change it. It gives the block that those
+/// facts then reach.
+pub(super) fn propagate_along(routine: &mut Routine, follow: impl Fn(&mut Routine, &mut BlockId, &Facts) -> BlockId) {
     let order = routine.reverse_postorder();
     let mut rank = vec![usize::MAX; routine.blocks.len()];
     order.iter().enumerate().for_each(|(place, &block)| rank[block] = place);
@@ -153,7 +37,7 @@ pub(super) fn propagate(routine: &mut Routine, thread: bool) {
     });
     loops.chain(routine.entries.iter().copied()).for_each(|block| incoming[block] = Some(Facts::default()));
 
-    let mut pass = Propagation { numbers: 0, thread };
+    let mut pass = Propagation::default();
     for id in order {
         let Some(mut facts) = incoming[id].take() else { continue };
         let mut ops = Vec::new();
@@ -165,7 +49,7 @@ pub(super) fn propagate(routine: &mut Routine, thread: bool) {
         let mut edges = pass.exit(facts, &mut exit).into_iter();
         exit.each_successor(|next| {
             let facts = edges.next().unwrap_or_default();
-            let target = pass.thread_edge(routine, next, &facts);
+            let target = follow(routine, next, &facts);
             match &mut incoming[target] {
                 Some(known) => known.meet(&facts),
                 unknown => *unknown = Some(facts),
@@ -316,34 +200,5 @@ impl Propagation {
             }
             _ => vec![facts],
         }
-    }
-
-    /// Points `edge` past blocks that only ask what is known. Gives the block where work resumes.
-    fn thread_edge(&self, routine: &mut Routine, edge: &mut BlockId, facts: &Facts) -> BlockId {
-        // A loop of idle blocks must not keep the pass for ever.
-        const LONGEST: usize = 64;
-        let (mut sites, mut block) = (Vec::new(), *edge);
-        let mut best = None;
-        for _ in 0..if self.thread { LONGEST } else { 0 } {
-            let here = &routine.blocks[block];
-            let (next, decided) = match here.exit {
-                _ if !here.is_idle() => break,
-                Exit::Goto(next) => (next, false),
-                Exit::Branch { test, then, otherwise } => match facts.outcome(facts.cheaper(test)) {
-                    Some(outcome) => (if outcome { then } else { otherwise }, true),
-                    None => break,
-                },
-                _ => break,
-            };
-            sites.extend(here.ops.iter().cloned());
-            block = next;
-            if decided {
-                best = Some((sites.len(), block));
-            }
-        }
-        let Some((passed, target)) = best else { return *edge };
-        sites.truncate(passed);
-        *edge = routine.add_block(sites, Exit::Goto(target), routine.blocks[*edge].site);
-        target
     }
 }

@@ -1,4 +1,11 @@
 //! Skips empty blocks, joins straight runs of blocks, and drops those that cannot be reached.
+//!
+//! ```text
+//! b0: a <- b; goto b1
+//! b1: goto b3            =>     b0: a <- b; b <- t; return
+//! b2: halt
+//! b3: b <- t; return
+//! ```
 
 use crate::ir::{Block, BlockId, Exit, Routine};
 

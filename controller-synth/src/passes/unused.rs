@@ -1,11 +1,31 @@
-//! Drops what only the whole program shows to be unused.
+//! Drops what only the whole program shows to be unused: results that no caller takes, and registers that the machine
+//! does not name and that nothing reads.
+//!
+//! ```text
+//! who <- 'display
+//! call newline()                call newline()
+//!                        =>
+//! routine newline()             routine newline()
+//!   ...                           ...
+//!   return #<unspecified>         return
+//! ```
 
 use eceval_datapath::Role;
 
+use super::dead_code::dead_code;
+use super::tidy::tidy;
 use crate::ir::{Callee, Exit, Op, Program, Routine, Value, Var};
 
-/// A routine whose value no caller wants need not return one.
-pub(super) fn remove_results(program: &mut Program) {
+pub(super) fn unused(program: &mut Program) {
+    remove_results(program);
+    remove_registers(program);
+    for routine in program.routines_mut() {
+        dead_code(routine);
+        tidy(routine);
+    }
+}
+
+fn remove_results(program: &mut Program) {
     let mut work: Vec<_> = (0..program.routines.len()).filter(|&id| program.routines[id].called_indirectly).collect();
     for op in program.routines.iter().flat_map(Routine::ops) {
         if let Op::Call { callee: Callee::Direct(callee), to: Some(_), .. } = op {
@@ -30,8 +50,8 @@ pub(super) fn remove_results(program: &mut Program) {
     }
 }
 
-/// A hidden register that is never read is not built.
-pub(super) fn remove_hidden_registers(program: &mut Program) {
+/// What was written to such a register goes to a local instead, and so is dead.
+fn remove_registers(program: &mut Program) {
     let mut kept: Vec<_> = program.registers.iter().map(|register| register.role == Role::Machine).collect();
     for value in program.routines.iter().flat_map(Routine::values) {
         if let Value::Var(Var::Register(index)) = value {

@@ -6,7 +6,7 @@
 use petgraph::unionfind::UnionFind;
 
 use super::{Draft, Flow, Schedule, Slots, WordId};
-use crate::ir::{CONTROLLER, Program};
+use crate::ir::Program;
 
 /// The words that could follow this one, if it needs one to.
 fn candidates(id: WordId, flow: &Flow) -> Vec<WordId> {
@@ -51,7 +51,7 @@ pub(super) fn lay_out(schedule: &mut Schedule, program: &Program) {
     let mut heads: Vec<_> = (0..count).filter(|&id| !follows[id]).collect();
     heads.sort_by_key(|&id| {
         let word = &schedule.words[id];
-        (word.routine, if word.routine == CONTROLLER { word.site } else { 0 }, word.position)
+        (word.routine, if program.routines[word.routine].is_controller { word.site } else { 0 }, word.position)
     });
     let order: Vec<_> =
         heads.into_iter().flat_map(|head| std::iter::successors(Some(head), |&id| follower[id])).collect();

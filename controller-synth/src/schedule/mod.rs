@@ -1,7 +1,9 @@
 //! Scheduling: from graphs of micro-operations to a sequence of microwords.
 
+mod fold_checks;
 mod layout;
 mod pack;
+mod point;
 mod share;
 mod slots;
 mod word;
@@ -12,6 +14,7 @@ use eceval_datapath::{Condition, Step, Stop, TagSet, Trap};
 
 use crate::ir::{Program, RoutineId, Value};
 use crate::passes::Passes;
+use crate::source::Diagnostic;
 pub(crate) use slots::Slots;
 
 /// An index into [`Schedule::words`]; after layout, an address.
@@ -67,7 +70,7 @@ pub(crate) struct Draft {
     pub(crate) flow: Flow,
     pub(crate) steps: Vec<Step>,
     pub(crate) routine: RoutineId,
-    /// In the controller, the site that the word works for first.
+    /// In a controller, the site that the word works for first.
     pub(crate) site: u32,
     /// Sorts the words of a routine into the order of its text.
     position: (usize, usize),
@@ -77,7 +80,7 @@ pub(crate) struct Schedule {
     pub(crate) words: Vec<Draft>,
     pub(crate) reset: WordId,
     pub(crate) traps: BTreeMap<Trap, WordId>,
-    /// The first word of each of the controller's entries.
+    /// The first word of each of the program's entrances.
     pub(crate) labels: Vec<WordId>,
     /// The first word of each routine that is called.
     pub(crate) entries: BTreeMap<RoutineId, WordId>,
@@ -101,9 +104,36 @@ impl Schedule {
 }
 
 /// In the result, each word that must be followed by another is.
-pub(crate) fn schedule(program: &Program, passes: Passes) -> Schedule {
-    let mut schedule = pack::pack(program, passes);
+pub(crate) fn schedule(program: &Program, passes: Passes) -> Result<Schedule, Diagnostic> {
+    let mut schedule = pack::pack(program, passes)?;
     share::share(&mut schedule);
     layout::lay_out(&mut schedule, program);
-    schedule
+    Ok(schedule)
+}
+
+#[cfg(test)]
+mod tests {
+    use eceval_datapath::{Function, Word};
+
+    use super::*;
+    use crate::ir::{Exit, Level, Op, Routine, Test, Var};
+
+    fn refusal(ops: Vec<Op>, exit: Exit) -> Option<String> {
+        let mut routine = Routine { name: "f".into(), entries: vec![0], ..Routine::default() };
+        routine.add_block(ops, exit, 0);
+        let program = Program { level: Level::Allocated, routines: vec![routine], ..Program::default() };
+        schedule(&program, Passes::default()).err().map(|error| error.message)
+    }
+
+    #[test]
+    fn what_no_word_can_do_stops_the_compiler() {
+        let (t0, one) = (Var::Local(0), Value::from(Word(1)));
+        let difference = |a, b| Op::Compute { to: t0, function: Function::Subtract, a, b };
+        let refused = |text| Some(format!("no microword can do `{text}`, in `f`"));
+        assert_eq!(refusal(vec![difference(t0.into(), one)], Exit::Return(None)), None);
+        assert_eq!(refusal(vec![difference(one, t0.into())], Exit::Return(None)), refused("t0 <- 1 - t0"));
+        assert_eq!(refusal(vec![Op::Prefetch(one)], Exit::Return(None)), refused("prefetch 1"));
+        let branch = Exit::Branch { test: Test::Less(one, one), then: 0, otherwise: 0 };
+        assert_eq!(refusal(vec![], branch), refused("if 1 < 1 goto b0 else b0"));
+    }
 }

@@ -2,334 +2,228 @@
 //!
 //! ```text
 //! save env                      save env; unev <- t1
-//! unev <- t1             =>     exp <- t0; read t0; dispatch on t0
+//! unev <- t1             =>     exp <- t0; dispatch on t0
 //! exp <- t0
 //! goto eval-dispatch
 //! ```
 //!
-//! A word starts at a point of the program and takes every nearby operation that is ready and fits. It follows
-//! jumps (`ThreadJumps`), and with a test it takes harmless operations from beyond the test (`FoldChecks`), so a
-//! cell is read in the cycle that checks its tag. Whatever a trace can see keeps the order of the program.
+//! A word starts at a point of the program and takes every nearby operation that is ready and fits. If that finishes
+//! the block, the word also takes the block's exit, or follows its jump and goes on (`thread-jumps`). Wherever it stops
+//! is the start of another word. Whatever a trace can see keeps the order of the program.
 
-use std::collections::BTreeMap;
-
-use eceval_datapath::{Condition, Function, Step, Trap};
+use eceval_datapath::{Condition, Step, Trap};
 use rustc_hash::FxHashMap;
 
+use super::fold_checks::fold_checks;
+use super::point::{Map, Point, WINDOW};
 use super::slots::test_choices;
 use super::word::{Open, may_pass, waits};
 use super::{Draft, Flow, Schedule, WordId};
-use crate::ir::{Block, BlockId, CONTROLLER, Callee, Exit, Op, Program, Routine, RoutineId, Var};
-use crate::passes::{Liveness, Pass, Passes};
-
-/// How many unfinished operations a word looks past.
-const WINDOW: usize = 8;
-
-/// A dispatch with this many arms is taken to be an evaluator's main loop. Like `(goto (reg continue))` in the
-/// book's, it clears the temporaries.
-const MAIN_DISPATCH: usize = 16;
-
-/// Where a word starts: at operation `index`, with those that have a bit in `done` already carried out.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-struct Point {
-    routine: RoutineId,
-    block: BlockId,
-    index: usize,
-    done: u64,
-    /// The `index` and `done` with which the next block is entered, if this one only jumps to it.
-    ahead: (usize, u64),
-}
-
-impl Point {
-    fn start(routine: RoutineId, block: BlockId) -> Self {
-        Self { routine, block, index: 0, done: 0, ahead: (0, 0) }
-    }
-
-    fn finish(&mut self, index: usize) {
-        self.done |= 1 << (index - self.index);
-        let run = self.done.trailing_ones();
-        self.index += run as usize;
-        self.done = self.done.checked_shr(run).unwrap_or(0);
-    }
-
-    /// The next unfinished operation at or after `from`, if it is within reach.
-    fn next_open(&self, from: usize, block: &Block) -> Option<usize> {
-        (from.max(self.index)..block.ops.len().min(self.index + 64))
-            .find(|index| self.done >> (index - self.index) & 1 == 0)
-    }
-}
+use crate::ir::{CONTROLLER, Callee, Exit, Op, Program, Routine};
+use crate::passes::{Pass, Passes};
+use crate::source::Diagnostic;
 
 struct Packer<'a> {
-    program: &'a Program,
+    map: Map<'a>,
     passes: Passes,
-    liveness: Vec<Liveness>,
-    predecessors: Vec<Vec<usize>>,
     ids: FxHashMap<Point, WordId>,
-    points: Vec<Point>,
+    /// Where each word starts.
+    starts: Vec<Point>,
 }
 
-pub(super) fn pack(program: &Program, passes: Passes) -> Schedule {
-    let routines = || program.routines.iter();
-    let liveness = routines().map(Liveness::new).collect();
-    let predecessors = routines().map(Routine::predecessor_counts).collect();
-    let mut packer = Packer { program, passes, liveness, predecessors, ids: FxHashMap::default(), points: Vec::new() };
+/// A word so far, and where the next would start.
+#[derive(Clone)]
+struct Progress {
+    word: Open,
+    point: Point,
+}
 
-    let reset = packer.word_at(packer.entry(program.reset));
-    let labels = program.routines[CONTROLLER]
-        .entries
-        .iter()
-        .map(|&entry| packer.word_at(Point::start(CONTROLLER, entry)))
-        .collect();
-    let uses_stack = routines().flat_map(Routine::ops).any(|op| matches!(op, Op::Push { .. } | Op::Pop));
-    let traps = program
-        .traps
-        .iter()
-        .filter(|(trap, _)| uses_stack || !matches!(trap, Trap::StackOverflow | Trap::StackUnderflow));
-    let traps = traps.map(|(&trap, &handler)| (trap, packer.word_at(packer.entry(handler)))).collect();
+pub(super) fn pack(program: &Program, passes: Passes) -> Result<Schedule, Diagnostic> {
+    let mut packer = Packer { map: Map::new(program), passes, ids: FxHashMap::default(), starts: Vec::new() };
+
+    let reset = packer.word_at(packer.map.entry(program.reset));
+    let labels = (0..program.entrances.len()).map(|id| packer.word_at(packer.map.entrance(id))).collect();
+    let uses_stack = program.routines.iter().flat_map(Routine::ops).any(|op| matches!(op, Op::Push { .. } | Op::Pop));
+    let can_happen = |trap: &Trap| uses_stack || !matches!(trap, Trap::StackOverflow | Trap::StackUnderflow);
+    let traps = program.traps.iter().filter(|(trap, _)| can_happen(trap));
+    let traps = traps.map(|(&trap, &handler)| (trap, packer.word_at(packer.map.entry(handler)))).collect();
     for id in program.present().filter(|&id| program.routines[id].called_indirectly) {
-        packer.word_at(packer.entry(id));
+        packer.word_at(packer.map.entry(id));
     }
+
+    // Drafting a word asks for those that it leads to.
     let mut words = Vec::new();
-    while let Some(&point) = packer.points.get(words.len()) {
-        words.push(packer.draft(point, words.len()));
+    while let Some(&start) = packer.starts.get(words.len()) {
+        words.push(packer.draft(start, words.len())?);
     }
-    let entries: BTreeMap<_, _> =
-        program.present().filter_map(|id| Some((id, *packer.ids.get(&packer.skip_jumps(packer.entry(id)))?))).collect();
-    Schedule { words, reset, traps, labels, entries }
+    let first_word = |id| packer.ids.get(&packer.map.past_jumps(packer.map.entry(id))).copied();
+    let entries = program.present().filter_map(|id| Some((id, first_word(id)?))).collect();
+    Ok(Schedule { words, reset, traps, labels, entries })
 }
 
-impl<'a> Packer<'a> {
-    fn block(&self, point: Point) -> &'a Block {
-        &self.program.routines[point.routine].blocks[point.block]
-    }
-
-    fn entry(&self, routine: RoutineId) -> Point {
-        Point::start(routine, self.program.routines[routine].entries[0])
-    }
-
-    /// Where an exit leads if it always leads to the same place.
-    fn jump_target(&self, point: Point) -> Option<Point> {
-        match self.block(point).exit {
-            Exit::Goto(next) => {
-                Some(Point { index: point.ahead.0, done: point.ahead.1, ..Point::start(point.routine, next) })
-            }
-            Exit::TailCall { routine, .. } => Some(self.entry(routine)),
-            Exit::Resume(entry) => Some(Point::start(CONTROLLER, self.program.routines[CONTROLLER].entries[entry])),
-            _ => None,
-        }
-    }
-
-    fn skip_jumps(&self, mut point: Point) -> Point {
-        let mut seen = Vec::new();
-        while let Some(next) =
-            self.jump_target(point).filter(|_| point.index == self.block(point).ops.len() && !seen.contains(&point))
-        {
-            seen.push(point);
-            point = next;
-        }
-        point
-    }
-
+impl Packer<'_> {
+    /// The word that starts here, which is drafted later if it is new.
     fn word_at(&mut self, point: Point) -> WordId {
-        let point = self.skip_jumps(point);
+        let point = self.map.past_jumps(point);
         *self.ids.entry(point).or_insert_with(|| {
-            self.points.push(point);
-            self.points.len() - 1
+            self.starts.push(point);
+            self.starts.len() - 1
         })
     }
 
-    fn draft(&mut self, start: Point, id: WordId) -> Draft {
-        let (word, flow) = self.fill(start, id);
+    fn draft(&mut self, start: Point, id: WordId) -> Result<Draft, Diagnostic> {
+        let (word, flow) = self.fill(start, id)?;
         let (slots, steps) = word.close();
         let first_site = steps.iter().find_map(|step| if let Step::Site(site) = step { Some(*site) } else { None });
-        let site = first_site.unwrap_or_else(|| self.block(start).site_before(start.index));
-        Draft { slots, flow, steps, routine: start.routine, site, position: (start.block, start.index) }
+        let site = first_site.unwrap_or_else(|| self.map.block(start).site_before(start.done.first_open));
+        Ok(Draft { slots, flow, steps, routine: start.routine, site, position: (start.block, start.done.first_open) })
     }
 
-    fn fill(&mut self, start: Point, id: WordId) -> (Open, Flow) {
-        let (mut word, mut point) = (Open::default(), start);
-        // The word as it is if nothing further proves worth taking.
-        let mut settled = (word.clone(), point);
-        let mut visited = Vec::new();
-        // Cold code goes on into a shared block only to finish it, since stopping halfway would add words.
-        let mut tentative = false;
+    /// Goes as far as one word can, and falls back on the last good place to stop.
+    fn fill(&mut self, start: Point, id: WordId) -> Result<(Open, Flow), Diagnostic> {
+        let mut now = Progress { word: Open::default(), point: start };
+        let mut good = now.clone();
+        let mut entered = Vec::new();
+        let mut is_all_or_nothing = false;
         loop {
-            if let Some(progress) = self.take_ops(&mut word, &mut point).filter(|_| !tentative) {
-                settled = progress;
+            if let Some(after_work) = self.take_ops(&mut now)?
+                && !is_all_or_nothing
+            {
+                good = after_work;
             }
-            if word.work().any(waits) {
-                let otherwise = self.word_at(settled.1);
-                return (settled.0, Flow::Branch { condition: Condition::Waiting, then: id, otherwise });
+            if now.word.waits() {
+                let otherwise = self.word_at(good.point);
+                return Ok((good.word, Flow::Branch { condition: Condition::Waiting, then: id, otherwise }));
             }
-            if point.index < self.block(point).ops.len() {
+            if !self.map.is_at_exit(now.point) {
                 break;
             }
-            let Some(next) = self.jump_target(point) else {
-                let simple = matches!(self.block(point).exit, Exit::Return(_) | Exit::Halt { .. });
-                match self.take_exit(word.clone(), point, !tentative || simple) {
-                    Some(finished) => return finished,
+
+            let exit = &self.map.block(now.point).exit;
+            let Some(next) = self.map.jump_target(now.point) else {
+                let leads_to_no_word = matches!(exit, Exit::Return(_) | Exit::Halt { .. });
+                if is_all_or_nothing && !leads_to_no_word {
+                    break;
+                }
+                let is_idle = now.word.is_idle();
+                match self.take_exit(&mut now.word, now.point) {
+                    Some(flow) => return Ok((now.word, flow)),
+                    None if is_idle => return Err(self.no_word_for(now.point, self.map.program.exit_text(exit))),
                     None => break,
                 }
             };
-            if word.is_idle() {
-                settled = (word.clone(), next);
-            } else if !self.passes.has(Pass::ThreadJumps) {
-                break;
-            } else if tentative {
-                settled = (word.clone(), next);
-            }
-            if visited.contains(&next) {
+
+            if !now.word.is_idle() && !self.passes.has(Pass::ThreadJumps) {
                 break;
             }
-            visited.push(next);
-            let shared = next.routine != point.routine || self.predecessors[next.routine][next.block] > 1;
-            let hot = [point, next].iter().all(|place| self.program.routines[place.routine].hot);
-            tentative = shared && !hot && !word.is_idle();
-            point = next;
+            if now.word.is_idle() || is_all_or_nothing {
+                good = Progress { word: now.word.clone(), point: next };
+            }
+            if entered.contains(&next) {
+                break;
+            }
+            entered.push(next);
+            is_all_or_nothing = !now.word.is_idle() && self.is_dear_to_split(now.point, next);
+            now.point = next;
         }
-        (settled.0, Flow::Jump(self.word_at(settled.1)))
+        Ok((good.word, Flow::Jump(self.word_at(good.point))))
     }
 
-    /// Takes what it can of a block. Gives the state just after the last real operation, if it took one: sites
-    /// that follow belong with the work that comes after them.
-    fn take_ops(&self, word: &mut Open, point: &mut Point) -> Option<(Open, Point)> {
-        let block = self.block(*point);
+    /// To stop part-way through a block that others enter at its start takes more words, which only hot code is worth.
+    fn is_dear_to_split(&self, from: Point, block: Point) -> bool {
+        let is_shared = block.routine != from.routine || self.map.is_join(block);
+        is_shared && !(self.map.routine(from).hot && self.map.routine(block).hot)
+    }
+
+    /// Takes what it can of a block. Gives the state just after the last operation that was no site, if it took one:
+    /// sites that follow belong with the work that comes after them.
+    fn take_ops(&self, now: &mut Progress) -> Result<Option<Progress>, Diagnostic> {
+        let block = self.map.block(now.point);
         let mut passed: Vec<&Op> = Vec::new();
-        let mut progress = None;
-        let mut from = point.index;
-        while let Some(index) = point.next_open(from, block).filter(|_| passed.len() < WINDOW) {
+        let (mut after_work, mut from) = (None, 0);
+        while passed.len() < WINDOW
+            && let Some((index, op)) = now.point.done.next_open(from, block)
+        {
             from = index + 1;
-            let op = &block.ops[index];
-            let is_site = matches!(op, Op::Site(_));
-            if is_site && passed.is_empty() {
-                word.note(op);
-                point.finish(index);
-            } else if !is_site
-                && (self.passes.has(Pass::Pack) || word.is_idle())
-                && (passed.is_empty() || !waits(op))
-                && passed.iter().all(|earlier| may_pass(op, earlier))
-                && word.add(op)
-            {
-                point.finish(index);
-                progress = Some((word.clone(), *point));
+            let has_room = op.is_site() || now.word.is_idle() || self.passes.has(Pass::Pack);
+            let keeps_its_place = op.is_site() || waits(op);
+            let is_its_turn = passed.iter().all(|earlier| !keeps_its_place && may_pass(op, earlier));
+            if has_room && is_its_turn && now.word.add(op) {
+                now.point.done.add(index);
+                after_work = if op.is_site() { after_work } else { Some(now.clone()) };
+            } else if passed.is_empty() && now.word.is_idle() {
+                return Err(self.no_word_for(now.point, self.map.program.op_text(op)));
             } else {
                 passed.push(op);
             }
         }
-        progress
+        Ok(after_work)
     }
 
-    fn take_exit(&mut self, mut word: Open, point: Point, allowed: bool) -> Option<(Open, Flow)> {
-        let exit = &self.block(point).exit;
-        // The collector is called as if by the allocating word, which must therefore know where it goes next.
-        let fits = match exit {
-            Exit::Return(_) => !word.uses_link(),
-            Exit::Call { .. } => !word.uses_link() && !word.allocates(),
-            Exit::Halt { .. } => word.is_idle(),
-            _ => !word.allocates(),
-        };
-        if !allowed || !fits || !self.passes.has(Pass::Pack) && !word.is_idle() {
+    /// What does not fit in an empty word fits in none.
+    fn no_word_for(&self, point: Point, text: String) -> Diagnostic {
+        Diagnostic::internal(format!("no microword can do `{text}`, in `{}`", self.map.routine(point).name))
+    }
+
+    /// `None` if the exit needs a word of its own.
+    fn take_exit(&mut self, word: &mut Open, point: Point) -> Option<Flow> {
+        if !word.is_idle() && !self.passes.has(Pass::Pack) {
             return None;
         }
-        let flow = match exit {
+        let beside = |block| Point::start(point.routine, block);
+        // The collector is called as if by the word that allocates, which must therefore know where it goes next.
+        let may_choose = !word.allocates();
+        match &self.map.block(point).exit {
+            Exit::Goto(_) | Exit::TailCall { .. } | Exit::Resume(_) => {
+                self.map.jump_target(point).map(|next| Flow::Jump(self.word_at(next)))
+            }
             Exit::Branch { test, .. } => {
-                let (mut test, mut ready) = (*test, true);
-                test.each_use(|value| ready &= word.forward(value));
+                let (mut test, mut is_ready) = (*test, true);
+                test.each_use(|value| is_ready &= word.forward(value));
                 let (condition, choices) = test_choices(test);
-                (ready && word.claim_for_exit(choices)).then_some(())?;
-                let next = self.successors(&mut word, point);
-                Flow::Branch { condition, then: next[0], otherwise: next[1] }
+                (may_choose && is_ready && word.claim(choices)).then(|| {
+                    let ways = self.ways(word, point);
+                    Flow::Branch { condition, then: ways[0], otherwise: ways[1] }
+                })
             }
-            Exit::Dispatch { on, arms, .. } => {
-                word.steer_by(*on).then_some(())?;
-                let next = self.successors(&mut word, point);
-                let is_free = |block| self.liveness[point.routine].at_start(block).locals().next().is_none();
-                Flow::Dispatch {
-                    scrubs: point.routine == CONTROLLER
-                        && arms.len() >= MAIN_DISPATCH
-                        && exit.successors().into_iter().all(is_free),
-                    arms: arms.iter().map(|(tags, _)| *tags).zip(next.iter().copied()).collect(),
-                    otherwise: next[arms.len()],
-                }
+            Exit::Dispatch { on, arms, .. } => (may_choose && word.steer_by(*on)).then(|| {
+                let ways = self.ways(word, point);
+                let (otherwise, scrubs) = (ways[arms.len()], self.scrubs(point));
+                Flow::Dispatch { arms: arms.iter().map(|(tags, _)| *tags).zip(ways).collect(), otherwise, scrubs }
+            }),
+            Exit::JumpTo { label, otherwise } => (may_choose && word.steer_by(*label))
+                .then(|| Flow::JumpToA { otherwise: self.word_at(beside(*otherwise)) }),
+            Exit::Call { .. } if !may_choose || word.uses_link() => None,
+            Exit::Call { callee: Callee::Direct(routine), then, .. } => {
+                let target = Some(self.word_at(self.map.entry(*routine)));
+                Some(Flow::Call { target, then: self.word_at(beside(*then)) })
             }
-            Exit::JumpTo { label, otherwise } => {
-                word.steer_by(*label).then_some(())?;
-                Flow::JumpToA { otherwise: self.word_at(Point::start(point.routine, *otherwise)) }
+            Exit::Call { callee: Callee::Indirect(address), then, .. } => {
+                word.steer_by(*address).then(|| Flow::Call { target: None, then: self.word_at(beside(*then)) })
             }
-            Exit::Call { callee, then, .. } => {
-                let target = match *callee {
-                    Callee::Direct(routine) => Some(self.word_at(self.entry(routine))),
-                    Callee::Indirect(address) => word.steer_by(address).then_some(None)?,
-                };
-                Flow::Call { target, then: self.word_at(Point::start(point.routine, *then)) }
-            }
-            Exit::Halt { stop, report } => Flow::Halt { stop: *stop, report: report.clone() },
-            _ => Flow::Return,
-        };
-        Some((word, flow))
+            Exit::Return(_) => (!word.uses_link()).then_some(Flow::Return),
+            Exit::Halt { stop, report } => word.is_idle().then(|| Flow::Halt { stop: *stop, report: report.clone() }),
+        }
     }
 
     /// The words that a test leads to, once `word` has taken what it safely can from them.
-    fn successors(&mut self, word: &mut Open, point: Point) -> Vec<WordId> {
-        let blocks = self.block(point).exit.successors();
-        let mut points: Vec<_> = blocks.iter().map(|&block| Point::start(point.routine, block)).collect();
+    fn ways(&mut self, word: &mut Open, point: Point) -> Vec<WordId> {
+        let blocks = self.map.block(point).exit.successors();
+        let mut ways: Vec<_> = blocks.iter().map(|&block| Point::start(point.routine, block)).collect();
         if self.passes.has(Pass::FoldChecks) {
-            // A read saves a cycle for sure, so reads have first claim on the buses. A dispatch takes nothing
-            // else, since each set of words that it can lead to needs a table of its own.
-            for reads_only in [true, false].into_iter().take(if blocks.len() > 2 { 1 } else { 2 }) {
-                for next in &mut points {
-                    let others: Vec<_> = blocks.iter().copied().filter(|&other| other != next.block).collect();
-                    match self
-                        .jump_target(*next)
-                        .filter(|_| self.block(*next).is_idle() && matches!(self.block(*next).exit, Exit::Goto(_)))
-                    {
-                        Some(mut beyond) => {
-                            self.speculate(word, &mut beyond, &others, reads_only);
-                            next.ahead = (beyond.index, beyond.done);
-                        }
-                        None => self.speculate(word, next, &others, reads_only),
-                    }
-                }
-            }
+            fold_checks(&self.map, word, &mut ways);
         }
-        points.into_iter().map(|next| self.word_at(next)).collect()
+        ways.into_iter().map(|way| self.word_at(way)).collect()
     }
 
-    fn speculate(&self, word: &mut Open, next: &mut Point, siblings: &[BlockId], reads_only: bool) {
-        let (routine, block) = (&self.program.routines[next.routine], self.block(*next));
-        let leads_to_error =
-            matches!(block.exit, Exit::TailCall { routine, .. } if self.program.routines[routine].never_returns);
-        if leads_to_error || !routine.hot && self.predecessors[next.routine][next.block] > 1 {
-            return;
-        }
-        let liveness = &self.liveness[next.routine];
-        let unneeded = |var| siblings.iter().all(|&other| !liveness.at_start(other).contains(var));
-        let mut passed: Vec<&Op> = Vec::new();
-        let mut taken = Vec::new();
-        let mut from = next.index;
-        while let Some(index) = next
-            .next_open(from, block)
-            .filter(|_| passed.iter().filter(|op| !matches!(op, Op::Site(_))).count() < WINDOW)
-        {
-            from = index + 1;
-            let op = &block.ops[index];
-            let harmless = match op {
-                Op::Read(_) => true,
-                // Whatever their operands, these give valid words.
-                Op::Move { to: Var::Local(_), .. }
-                | Op::Compute { to: Var::Local(_), function: Function::Add | Function::Subtract, .. } => !reads_only,
-                _ => false,
-            };
-            if harmless
-                && op.writes().into_iter().all(unneeded)
-                && passed.iter().all(|earlier| may_pass(op, earlier))
-                && word.add(op)
-            {
-                taken.push(index);
-            } else {
-                passed.push(op);
-            }
-        }
-        taken.into_iter().for_each(|index| next.finish(index));
+    /// The dispatch of a machine's main loop clears the temporaries, as `(goto (reg continue))` does, if none is in use.
+    fn scrubs(&self, point: Point) -> bool {
+        let (program, block) = (self.map.program, self.map.block(point));
+        let site = program.sites.get(block.site_before(block.ops.len()) as usize);
+        let is_main_loop = site.is_some_and(|site| Some(&*site.block) == program.main_loop);
+        let needs_none = |way| self.map.liveness(point).at_start(way).locals().next().is_none();
+        let ways = block.exit.successors();
+        // With two ways, the word may have taken work from them that loads a temporary.
+        point.routine == CONTROLLER && is_main_loop && ways.len() > 2 && ways.into_iter().all(needs_none)
     }
 }

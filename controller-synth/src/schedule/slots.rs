@@ -70,20 +70,28 @@ impl Slots {
     }
 }
 
-/// One choice for each part such that all fit in a word: the whole, and the choices.
-pub(super) fn fit(parts: &[Choices]) -> Option<(Slots, Vec<Slots>)> {
-    fn search(parts: &[Choices], so_far: Slots, chosen: &mut Vec<Slots>) -> Option<Slots> {
-        let Some((first, rest)) = parts.split_first() else { return Some(so_far) };
-        first.iter().find_map(|&choice| {
-            let both = so_far.with(choice)?;
-            chosen.push(choice);
-            search(rest, both, chosen).or_else(|| chosen.pop().and(None))
-        })
-    }
-    let mut chosen = Vec::new();
-    search(parts, Slots::default(), &mut chosen).map(|whole| (whole, chosen))
+/// A way to do several things in one word.
+#[derive(Clone, Default)]
+pub(super) struct Fit {
+    pub(super) whole: Slots,
+    /// The choice that is made for each thing.
+    pub(super) parts: Vec<Slots>,
 }
 
+/// Tries the choices in order, and goes back on one when a later part has none left.
+pub(super) fn fit(parts: &[Choices]) -> Option<Fit> {
+    fn search(parts: &[Choices], so_far: Slots) -> Option<Fit> {
+        let Some((first, rest)) = parts.split_first() else { return Some(Fit { whole: so_far, parts: Vec::new() }) };
+        first.iter().find_map(|&choice| {
+            let mut fit = search(rest, so_far.with(choice)?)?;
+            fit.parts.insert(0, choice);
+            Some(fit)
+        })
+    }
+    search(parts, Slots::default())
+}
+
+/// There is no way to do an operation that the passes should have replaced, so the scheduler stops at one.
 pub(super) fn op_choices(op: &Op) -> Choices {
     let access = |slots: Slots, access| smallvec![Slots { access: Some(access), ..slots }];
     match *op {
@@ -111,10 +119,8 @@ pub(super) fn op_choices(op: &Op) -> Choices {
             smallvec![Slots { result: Some(to), function: Some(Function::Input(port)), ..Slots::default() }]
         }
         Op::Command { command, a, b } => smallvec![Slots { a, b, command: Some(command), ..Slots::default() }],
-        // The passes leave none of these but sites, which need nothing.
-        Op::Site(_) | Op::Load { .. } | Op::Prefetch(_) | Op::Call { .. } | Op::PushRegisters | Op::PopRegisters => {
-            smallvec![Slots::default()]
-        }
+        Op::Site(_) => smallvec![Slots::default()],
+        Op::Load { .. } | Op::Prefetch(_) | Op::Call { .. } | Op::PushRegisters | Op::PopRegisters => Choices::new(),
     }
 }
 

@@ -3,15 +3,18 @@
 use eceval_datapath::{Command, Port, Step};
 use smallvec::smallvec;
 
-use super::slots::{Choices, Slots, fit, op_choices};
+use super::slots::{Choices, Fit, Slots, fit, op_choices};
 use crate::ir::{Op, Value, Var};
 
 /// A word being filled.
 #[derive(Clone, Default)]
 pub(super) struct Open {
-    /// As they will be carried out, sites among them.
-    ops: Vec<Op>,
-    choices: Vec<Choices>,
+    /// As they will be carried out, sites among them, each with the index of its claim.
+    ops: Vec<(Op, usize)>,
+    /// What the operations and the exit ask of the data paths.
+    claims: Vec<Choices>,
+    /// How the claims are met. A claim is added only with a fit, so a word always has one.
+    fit: Fit,
 }
 
 pub(super) fn waits(op: &Op) -> bool {
@@ -51,9 +54,24 @@ pub(super) fn may_pass(later: &Op, earlier: &Op) -> bool {
         || matches!((later, earlier), (Op::Compute { .. }, Op::Cons { .. })))
 }
 
+/// Whether the two may be carried out in one cycle, if the buses allow.
+fn may_share(later: &Op, earlier: &Op) -> bool {
+    let writes = later.writes();
+    !(earlier.writes().iter().any(|var| writes.contains(var))
+        || has_effect(later) && has_effect(earlier)
+        // A word that waits is repeated, and so would the other be.
+        || waits(later)
+        || waits(earlier)
+        || matches!((later, earlier), (Op::Compute { .. }, Op::Cons { .. })))
+}
+
 impl Open {
-    pub(super) fn work(&self) -> impl Iterator<Item = &Op> {
-        self.ops.iter().filter(|op| !matches!(op, Op::Site(_)))
+    fn work(&self) -> impl Iterator<Item = &Op> {
+        self.ops.iter().map(|(op, _)| op).filter(|op| !op.is_site())
+    }
+
+    pub(super) fn waits(&self) -> bool {
+        self.work().any(waits)
     }
 
     pub(super) fn is_idle(&self) -> bool {
@@ -79,56 +97,46 @@ impl Open {
         true
     }
 
-    fn claim(&mut self, choices: Choices) -> bool {
-        self.choices.push(choices);
-        fit(&self.choices).is_some() || self.choices.pop().is_none()
-    }
-
-    pub(super) fn add(&mut self, op: &Op) -> bool {
-        let (mut op, mut ready) = (op.clone(), true);
-        op.each_use(|value| ready &= self.forward(value));
-        let writes = op.writes();
-        let clashes = |other: &Op| {
-            other.writes().iter().any(|var| writes.contains(var))
-                || has_effect(&op) && has_effect(other)
-                || waits(other)
-                || waits(&op)
-                || matches!((&op, other), (Op::Compute { .. }, Op::Cons { .. }))
-        };
-        let added = ready && !self.work().any(clashes) && self.claim(op_choices(&op));
-        if added {
-            self.ops.push(op);
+    /// Whether the data paths can do this too. If not, the word is as it was.
+    pub(super) fn claim(&mut self, choices: Choices) -> bool {
+        self.claims.push(choices);
+        match fit(&self.claims) {
+            Some(fit) => {
+                self.fit = fit;
+                true
+            }
+            None => {
+                self.claims.pop();
+                false
+            }
         }
-        added
     }
 
-    pub(super) fn note(&mut self, site: &Op) {
-        self.ops.push(site.clone());
-        self.choices.push(op_choices(site));
+    /// Whether the operation can share the word, which then has it.
+    pub(super) fn add(&mut self, op: &Op) -> bool {
+        let (mut op, mut is_ready) = (op.clone(), true);
+        op.each_use(|value| is_ready &= self.forward(value));
+        let can_share = op.is_site() || self.work().all(|earlier| may_share(&op, earlier));
+        let is_added = is_ready && can_share && self.claim(op_choices(&op));
+        if is_added {
+            self.ops.push((op, self.claims.len() - 1));
+        }
+        is_added
     }
 
     /// Claims bus A for choosing the next word.
     pub(super) fn steer_by(&mut self, mut value: Value) -> bool {
-        self.forward(&mut value) && self.claim_for_exit(smallvec![Slots::on_a(value)])
+        self.forward(&mut value) && self.claim(smallvec![Slots::on_a(value)])
     }
 
-    pub(super) fn claim_for_exit(&mut self, choices: Choices) -> bool {
-        let claimed = self.claim(choices);
-        // Keeps `ops` and `choices` in step; a site past the end of the table is dropped when the word is closed.
-        self.ops.extend(claimed.then_some(Op::Site(u32::MAX)));
-        claimed
-    }
-
-    pub(super) fn close(&self) -> (Slots, Vec<Step>) {
-        let (whole, chosen) = fit(&self.choices).unwrap_or_default();
+    pub(super) fn close(self) -> (Slots, Vec<Step>) {
         let mut steps = Vec::new();
-        for (op, slots) in self.ops.iter().zip(chosen) {
+        for (op, claim) in self.ops {
             match op {
-                Op::Site(u32::MAX) => {}
-                Op::Site(site) => steps.push(Step::Site(*site)),
-                _ => steps.extend(slots.steps()),
+                Op::Site(site) => steps.push(Step::Site(site)),
+                _ => steps.extend(self.fit.parts[claim].steps()),
             }
         }
-        (whole, steps)
+        (self.fit.whole, steps)
     }
 }

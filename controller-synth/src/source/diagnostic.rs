@@ -89,6 +89,11 @@ impl Diagnostic {
         Self { is_error: false, ..Self::error(span, message) }
     }
 
+    /// For what no machine should be able to cause.
+    pub(crate) fn internal(message: impl Into<String>) -> Self {
+        Self::error(&Span::default(), message).with_help("this is a fault in eceval's compiler, not in the machine")
+    }
+
     pub fn with_help(self, help: impl Into<String>) -> Self {
         Self { help: Some(help.into()), ..self }
     }

@@ -4,16 +4,21 @@ use eceval_controller_synth::Machine;
 use eceval_controller_synth::machine::Block;
 use eceval_controller_synth::machine::build::{self, *};
 
+use crate::Dialect;
+
+pub(crate) const DIALECT: Dialect = Dialect { name: "book", has_books_frames: true, ..Dialect::BASE };
+
 pub(super) fn machine() -> Machine {
     let blocks = [driver_loop(), dispatch(), applications(), sequences(), conditionals(), assignments(), errors()];
     let registers = ["exp", "env", "val", "continue", "proc", "argl", "unev"];
-    Machine { evaluator: Some("book".into()), ..build::machine("book", &registers, blocks.concat()) }
+    DIALECT.spoken_by(build::machine(DIALECT.name, &registers, blocks.concat()))
 }
 
-/// The blocks with these labels, for another evaluator that has them too.
-pub(super) fn blocks(labels: &[&str]) -> Vec<Block> {
+/// The blocks with these labels, for another evaluator that has them too. `names` gives its own name for each register,
+/// label or operation that it calls something else.
+pub(super) fn blocks(labels: &[&str], names: &[(&str, &str)]) -> Vec<Block> {
     let is_wanted = |block: &Block| block.label_text().is_some_and(|label| labels.contains(&label));
-    machine().blocks.into_iter().filter(is_wanted).collect()
+    machine().blocks.into_iter().filter(is_wanted).map(|block| block.renamed(names)).collect()
 }
 
 #[rustfmt::skip]

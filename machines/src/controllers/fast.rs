@@ -2,23 +2,36 @@
 //!
 //! `code` points to the current instruction, `val` holds the latest value, and `right` the last operand.
 
-use eceval_controller_synth::Machine;
 use eceval_controller_synth::machine::build::{self, *};
 use eceval_controller_synth::machine::{Block, Call, Instruction};
+use eceval_controller_synth::{Conventions, Machine};
 
 use super::book;
+use crate::Dialect;
+use crate::runtime::files;
+
+const MAIN_LOOP: &str = "execute";
+
+pub(super) const DIALECT: Dialect = Dialect {
+    name: "fast",
+    files: files!["fast-instructions.scm", "fast-analyser.scm"],
+    full_files: files!["full/fast-letrec.scm"],
+    analyses: true,
+    conventions: Conventions { main_loop: Some(MAIN_LOOP), ..Dialect::BASE.conventions },
+    ..Dialect::BASE
+};
 
 pub(super) fn machine() -> Machine {
     let instructions = [values(), control(), calls(), primitives()].concat();
     let blocks = [
         driver_loop(),
-        book::blocks(&["print-result", "signal-error"]),
+        book::blocks(&["print-result", "signal-error"], &[]),
         vec![execute(&instructions)],
         instructions,
         applications(),
     ];
     let registers = ["code", "env", "val", "right", "proc"];
-    Machine { evaluator: Some("fast".into()), ..build::machine("fast", &registers, blocks.concat()) }
+    DIALECT.spoken_by(build::machine(DIALECT.name, &registers, blocks.concat()))
 }
 
 /// The chain of tests becomes one dispatch on the tag, in the cycle that reads the instruction.
@@ -27,7 +40,7 @@ fn execute(instructions: &[Block]) -> Block {
     let tests =
         kinds.flat_map(|kind| [test(op(&format!("{kind}-code?"), [reg("code")])), branch(&format!("do-{kind}"))]);
     let fetch = perform(op("fetch", [reg("code")]));
-    block("execute", [fetch].into_iter().chain(tests).chain([goto(label("print-result"))]))
+    block(MAIN_LOOP, [fetch].into_iter().chain(tests).chain([goto(label("print-result"))]))
 }
 
 fn take_field(register: &str) -> Instruction {
@@ -39,7 +52,7 @@ fn advance() -> Instruction {
 }
 
 fn go_on() -> Instruction {
-    goto(label("execute"))
+    goto(label(MAIN_LOOP))
 }
 
 fn on_operands(name: &str) -> Call {

@@ -1,32 +1,80 @@
 //! The evaluator of the JavaScript edition's section 5.4, with stack markers for `return`.
 
-use eceval_controller_synth::Machine;
 use eceval_controller_synth::machine::build::{self, *};
 use eceval_controller_synth::machine::{Block, Instruction};
+use eceval_controller_synth::{Conventions, Machine};
 
 use super::book;
+use crate::runtime::files;
+use crate::{Dialect, Syntax};
 
-/// The Scheme edition's registers and labels, and this edition's names for them.
+const REVERT_STACK: &str = "revert-stack-to-marker";
+
+pub(super) const DIALECT: Dialect = Dialect {
+    name: "js",
+    files: files!["js.scm"],
+    full_files: files!["full/js.scm"],
+    syntax: Syntax::JavaScript,
+    conventions: Conventions { unwinding_operations: &["initialize-stack", REVERT_STACK], ..Dialect::BASE.conventions },
+    ..Dialect::BASE
+};
+
+/// The Scheme edition's registers, labels and operations, and this edition's names for them.
 const NAMES: &[(&str, &str)] = &[
     ("exp", "comp"),
     ("proc", "fun"),
     ("read-eval-print-loop", "read-evaluate-print-loop"),
+    ("ev-quoted", "ev-literal"),
+    ("ev-if", "ev-conditional"),
+    ("ev-if-decide", "ev-conditional-decide"),
+    ("ev-if-consequent", "ev-conditional-consequent"),
     ("ev-sequence", "ev-sequence-next"),
     ("ev-sequence-last-exp", "ev-sequence-last-statement"),
+    ("ev-definition", "ev-declaration"),
+    ("ev-definition-1", "ev-declaration-install"),
+    ("ev-assignment-1", "ev-assignment-install"),
     ("ev-appl-did-operator", "ev-appl-did-function-expression"),
     ("ev-appl-operand-loop", "ev-appl-argument-expression-loop"),
+    ("true?", "is-truthy?"),
+    ("text-of-quotation", "first-part"),
+    ("lambda-parameters", "first-part"),
+    ("lambda-body", "second-part"),
+    ("if-predicate", "first-part"),
+    ("if-consequent", "second-part"),
+    ("if-alternative", "third-part"),
+    ("definition-variable", "first-part"),
+    ("definition-value", "second-part"),
+    ("assignment-variable", "first-part"),
+    ("assignment-value", "second-part"),
+    ("operator", "first-part"),
+    ("operands", "second-part"),
 ];
 
 /// Blocks in which the editions differ only by their names.
 fn as_in_scheme(labels: &[&str]) -> Vec<Block> {
-    book::blocks(labels).into_iter().map(|block| block.renamed(NAMES)).collect()
+    book::blocks(labels, NAMES)
 }
 
 pub(super) fn machine() -> Machine {
-    let printing = as_in_scheme(&["print-result", "signal-error"]);
-    let blocks = [driver_loop(), printing, dispatch(), sequences(), statements(), operands(), applications()];
+    let blocks = [
+        driver_loop(),
+        as_in_scheme(&["print-result", "signal-error"]),
+        dispatch(),
+        as_in_scheme(&["ev-quoted"]),
+        name(),
+        as_in_scheme(&["ev-lambda"]),
+        conditionals(),
+        sequences(),
+        statements(),
+        as_in_scheme(&["ev-definition"]),
+        install("ev-declaration-install", goto(label("ev-undefined"))),
+        as_in_scheme(&["ev-assignment"]),
+        install("ev-assignment-install", goto(reg("continue"))),
+        operands(),
+        applications(),
+    ];
     let registers = ["comp", "env", "val", "continue", "fun", "argl", "unev"];
-    Machine { evaluator: Some("js".into()), ..build::machine("js", &registers, blocks.concat()) }
+    DIALECT.spoken_by(build::machine(DIALECT.name, &registers, blocks.concat()))
 }
 
 /// Extends `env` with the names that `comp` declares.
@@ -79,59 +127,41 @@ fn dispatch() -> Vec<Block> {
             assign("val", op("unknown-component", [reg("comp")])),
             goto(label("signal-error")),
         ]),
-        block("ev-literal", [take("val", "first"), goto(reg("continue"))]),
+    ]
+}
+
+#[rustfmt::skip]
+fn name() -> Vec<Block> {
+    vec![
         block("ev-name", [
             take("val", "first"),
             assign("val", op("lookup-variable-value", [reg("val"), reg("env")])),
             goto(reg("continue")),
         ]),
-        block("ev-lambda", [
-            take("unev", "first"),
-            take("comp", "second"),
-            assign("val", op("make-procedure", [reg("unev"), reg("comp"), reg("env")])),
-            goto(reg("continue")),
-        ]),
-        block("ev-conditional", [
-            save("comp"),
-            save("env"),
-            save("continue"),
-            assign("continue", label("ev-conditional-decide")),
-            take("comp", "first"),
-            goto(label("eval-dispatch")),
-        ]),
-        block("ev-conditional-decide", [
-            restore("continue"),
-            restore("env"),
-            restore("comp"),
-            test(op("is-truthy?", [reg("val")])),
-            branch("ev-conditional-consequent"),
-            take("comp", "third"),
-            goto(label("eval-dispatch")),
-        ]),
-        block("ev-conditional-consequent", [take("comp", "second"), goto(label("eval-dispatch"))]),
     ]
 }
 
-/// Evaluates the value of an assignment or a declaration and stores it; then come the instructions `after`.
+/// Here the alternative has no label of its own.
+fn conditionals() -> Vec<Block> {
+    let mut decision = as_in_scheme(&["ev-if", "ev-if-decide"]);
+    let alternative = as_in_scheme(&["ev-if-alternative"]).into_iter().flat_map(|block| block.instructions);
+    if let Some(decide) = decision.last_mut() {
+        decide.instructions.extend(alternative);
+    }
+    [decision, as_in_scheme(&["ev-if-consequent"])].concat()
+}
+
+/// Stores the value of an assignment or a declaration. A declared name is in its frame already.
 #[rustfmt::skip]
-fn store(name: &str, after: impl IntoIterator<Item = Instruction>) -> Vec<Block> {
-    let install = format!("{name}-install");
+fn install(name: &str, leave: Instruction) -> Vec<Block> {
     vec![
         block(name, [
-            take("unev", "first"),
-            save("unev"),
-            take("comp", "second"),
-            save("env"),
-            save("continue"),
-            assign("continue", label(&install)),
-            goto(label("eval-dispatch")),
-        ]),
-        block(&install, [
             restore("continue"),
             restore("env"),
             restore("unev"),
             perform(op("set-variable-value!", [reg("unev"), reg("val"), reg("env")])),
-        ].into_iter().chain(after)),
+            leave,
+        ]),
     ]
 }
 
@@ -148,40 +178,30 @@ fn sequences() -> Vec<Block> {
 
 #[rustfmt::skip]
 fn statements() -> Vec<Block> {
-    let blocks = vec![
+    vec![
         block("ev-block", [vec![take("comp", "first")], open_scope(), vec![goto(label("eval-dispatch"))]].concat()),
         block("ev-return", [
-            perform(op("revert-stack-to-marker", [])),
+            perform(op(REVERT_STACK, [])),
             restore("continue"),
             take("comp", "first"),
             goto(label("eval-dispatch")),
         ]),
-        block("return-undefined", [perform(op("revert-stack-to-marker", [])), restore("continue")]),
+        block("return-undefined", [perform(op(REVERT_STACK, [])), restore("continue")]),
         block("ev-undefined", [assign("val", op("undefined-value", [])), goto(reg("continue"))]),
         block("ev-function-declaration", [assign("comp", op("function->declaration", [reg("comp")]))]),
-    ];
-    [blocks, store("ev-declaration", [goto(label("ev-undefined"))]), store("ev-assignment", [goto(reg("continue"))])].concat()
+    ]
 }
 
 #[rustfmt::skip]
 fn operands() -> Vec<Block> {
-    let start = vec![
-        block("ev-operator-combination", [assign("comp", op("operator-combination->application", [reg("comp")]))]),
-        block("ev-application", [
-            save("continue"),
-            save("env"),
-            take("unev", "second"),
-            save("unev"),
-            take("comp", "first"),
-            assign("continue", label("ev-appl-did-function-expression")),
-            goto(label("eval-dispatch")),
-        ]),
-    ];
-    let operand_loop = as_in_scheme(&[
-        "ev-appl-did-operator", "ev-appl-operand-loop", "ev-appl-accumulate-arg", "ev-appl-last-arg",
-        "ev-appl-accum-last-arg",
+    let start = block("ev-operator-combination", [
+        assign("comp", op("operator-combination->application", [reg("comp")])),
     ]);
-    [start, operand_loop].concat()
+    let operand_loop = as_in_scheme(&[
+        "ev-application", "ev-appl-did-operator", "ev-appl-operand-loop", "ev-appl-accumulate-arg",
+        "ev-appl-last-arg", "ev-appl-accum-last-arg",
+    ]);
+    [vec![start], operand_loop].concat()
 }
 
 #[rustfmt::skip]

@@ -1,17 +1,58 @@
 //! The eight-register machine of lispBM's `ec_eval`. Its author's C loses the environment after a call within
 //! `if`, `and` and `or`; here `env` is saved there, as his description asks.
 
-use eceval_controller_synth::Machine;
 use eceval_controller_synth::machine::build::{self, *};
 use eceval_controller_synth::machine::{Block, Instruction};
+use eceval_controller_synth::{Conventions, Machine};
 
 use super::book;
+use crate::runtime::files;
+use crate::{Collector, Dialect};
+
+pub(super) const DIALECT: Dialect = Dialect {
+    name: "lispbm",
+    files: files!["lispbm.scm"],
+    collector: Collector::MarkSweep,
+    // Each becomes a primitive: an extension, in lispBM's terms.
+    conventions: Conventions { heeds_every_definition: true, ..Dialect::BASE.conventions },
+    ..Dialect::BASE
+};
+
+/// The book's registers, labels and operations, and this machine's names for them.
+const NAMES: &[(&str, &str)] = &[
+    ("continue", "cont"),
+    ("ev-self-eval", "eval-self-evaluating"),
+    ("ev-variable", "eval-variable"),
+    ("ev-quoted", "eval-quoted"),
+    ("ev-sequence-last-exp", "eval-in-tail"),
+    ("ev-appl-operand-loop", "eval-arg-loop"),
+    ("ev-appl-accumulate-arg", "cont-accumulate-arg"),
+    ("ev-appl-last-arg", "eval-last-arg"),
+    ("lookup-variable-value", "lookup"),
+    ("adjoin-arg", "cons"),
+];
+
+fn as_in_book(labels: &[&str]) -> Vec<Block> {
+    book::blocks(labels, NAMES)
+}
 
 pub(super) fn machine() -> Machine {
-    let errors = book::blocks(&["signal-error"]);
-    let blocks = [driver_loop(), errors, dispatch(), forms(), connective("and"), connective("or"), applications()];
+    let blocks = [
+        driver_loop(),
+        as_in_book(&["signal-error"]),
+        dispatch(),
+        as_in_book(&["ev-self-eval", "ev-variable", "ev-quoted"]),
+        definitions_and_sequences(),
+        as_in_book(&["ev-sequence-last-exp"]),
+        conditionals_and_lets(),
+        connective("and"),
+        connective("or"),
+        operators(),
+        as_in_book(&["ev-appl-operand-loop", "ev-appl-accumulate-arg"]),
+        applications(),
+    ];
     let registers = ["cont", "env", "unev", "prg", "exp", "argl", "val", "fun"];
-    Machine { evaluator: Some("lispbm".into()), ..build::machine("lispbm", &registers, blocks.concat()) }
+    DIALECT.spoken_by(build::machine(DIALECT.name, &registers, blocks.concat()))
 }
 
 /// Evaluates `exp`, and comes back to `place`.
@@ -60,16 +101,13 @@ fn dispatch() -> Vec<Block> {
             test(op("no-arguments?", [reg("exp")])), branch("eval-no-args"),
             goto(label("eval-application")),
         ]),
-        block("eval-self-evaluating", [assign("val", reg("exp")), goto(reg("cont"))]),
-        block("eval-variable", [assign("val", op("lookup", [reg("exp"), reg("env")])), goto(reg("cont"))]),
-        block("eval-quoted", [assign("val", op("text-of-quotation", [reg("exp")])), goto(reg("cont"))]),
-        block("eval-lambda", [assign("val", op("make-closure", [reg("exp"), reg("env")])), goto(reg("cont"))]),
     ]
 }
 
 #[rustfmt::skip]
-fn forms() -> Vec<Block> {
+fn definitions_and_sequences() -> Vec<Block> {
     vec![
+        block("eval-lambda", [assign("val", op("make-closure", [reg("exp"), reg("env")])), goto(reg("cont"))]),
         block("eval-define", [
             assign("unev", op("defined-name", [reg("exp")])),
             assign("exp", op("defined-value", [reg("exp")])),
@@ -103,7 +141,12 @@ fn forms() -> Vec<Block> {
             assign("unev", op("rest-exps", [reg("unev")])),
             goto(label("eval-sequence")),
         ]),
-        block("eval-in-tail", [restore("cont"), goto(label("eval-dispatch"))]),
+    ]
+}
+
+#[rustfmt::skip]
+fn conditionals_and_lets() -> Vec<Block> {
+    vec![
         block("give-val", [restore("cont"), goto(reg("cont"))]),
         block("eval-if", [
             assign("unev", op("if-branches", [reg("exp")])),
@@ -179,7 +222,7 @@ fn connective(name: &str) -> Vec<Block> {
 }
 
 #[rustfmt::skip]
-fn applications() -> Vec<Block> {
+fn operators() -> Vec<Block> {
     vec![
         block("eval-no-args", [
             assign("exp", op("operator", [reg("exp")])),
@@ -204,22 +247,12 @@ fn applications() -> Vec<Block> {
             save("fun"),
             assign("argl", empty_list()),
         ]),
-        block("eval-arg-loop", [
-            save("argl"),
-            assign("exp", op("first-operand", [reg("unev")])),
-            test(op("last-operand?", [reg("unev")])),
-            branch("eval-last-arg"),
-            save("env"),
-            save("unev"),
-        ].into_iter().chain(evaluate("cont-accumulate-arg"))),
-        block("cont-accumulate-arg", [
-            restore("unev"),
-            restore("env"),
-            restore("argl"),
-            assign("argl", op("cons", [reg("val"), reg("argl")])),
-            assign("unev", op("rest-operands", [reg("unev")])),
-            goto(label("eval-arg-loop")),
-        ]),
+    ]
+}
+
+#[rustfmt::skip]
+fn applications() -> Vec<Block> {
+    vec![
         block("eval-last-arg", [save("env")].into_iter().chain(evaluate("cont-accumulate-last-arg"))),
         block("cont-accumulate-last-arg", [
             restore("env"),

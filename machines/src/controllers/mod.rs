@@ -1,6 +1,7 @@
 //! The built-in machines.
 
 mod book;
+mod collector;
 mod fast;
 mod js;
 mod lispbm;
@@ -8,6 +9,16 @@ mod small;
 mod variants;
 
 use eceval_controller_synth::Machine;
+
+use crate::Dialect;
+pub(crate) use book::DIALECT as STANDARD_DIALECT;
+pub(crate) use collector::collector;
+
+pub(crate) const DIALECTS: &[Dialect] =
+    &[book::DIALECT, fast::DIALECT, variants::COND, variants::LAZY, lispbm::DIALECT, js::DIALECT];
+
+/// The machine that a chip has if none is chosen.
+pub const DEFAULT_MACHINE: &str = BUILT_IN[0].name;
 
 pub struct BuiltIn {
     pub name: &'static str,

@@ -5,9 +5,14 @@ use eceval_controller_synth::machine::Block;
 use eceval_controller_synth::machine::build::*;
 
 use super::book;
+use crate::Dialect;
+use crate::runtime::files;
 
-fn patched(library: &str, blocks: impl IntoIterator<Item = Block>) -> Machine {
-    let mut machine = Machine { evaluator: Some(library.into()), ..book::machine() };
+pub(super) const COND: Dialect = Dialect { name: "cond", files: files!["cond.scm"], ..book::DIALECT };
+pub(super) const LAZY: Dialect = Dialect { name: "lazy", files: files!["lazy.scm"], ..book::DIALECT };
+
+fn patched(dialect: Dialect, blocks: impl IntoIterator<Item = Block>) -> Machine {
+    let mut machine = dialect.spoken_by(book::machine());
     machine.patch(blocks);
     machine
 }
@@ -15,7 +20,7 @@ fn patched(library: &str, blocks: impl IntoIterator<Item = Block>) -> Machine {
 /// Exercise 5.24: `cond` has a loop of its own. `continue` waits on the stack, as `ev-sequence` expects.
 #[rustfmt::skip]
 pub(super) fn cond() -> Machine {
-    patched("cond", [
+    patched(COND, [
         block("ev-derived-form", [
             test(op("cond-form?", [reg("exp"), reg("env")])),
             branch("ev-cond"),
@@ -78,7 +83,7 @@ pub(super) fn cond() -> Machine {
 /// Exercise 5.25: normal order. Wherever a value is needed, `actual-value` stands in for `eval-dispatch`.
 #[rustfmt::skip]
 pub(super) fn lazy() -> Machine {
-    let mut machine = patched("lazy", [
+    let mut machine = patched(LAZY, [
         block("actual-value", [
             save("continue"),
             assign("continue", label("force-it")),
@@ -129,7 +134,7 @@ pub(super) fn lazy() -> Machine {
 /// Exercise 5.28: every expression of a sequence comes back to it, the last one too.
 #[rustfmt::skip]
 pub(super) fn non_tail() -> Machine {
-    let mut machine = patched("book", [
+    let mut machine = patched(book::DIALECT, [
         block("ev-sequence", [
             test(op("no-more-exps?", [reg("unev")])),
             branch("ev-sequence-end"),

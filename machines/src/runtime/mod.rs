@@ -9,10 +9,10 @@ use eceval_controller_synth::source::{Datum, SourceFile, read};
 use eceval_controller_synth::{Diagnostic, Library, Machine};
 use eceval_datapath::{Boot, Word};
 
-use crate::{Collector, Config, Heap, Language};
+use crate::{Collector, Config, Dialect, Heap, Language};
 
 /// Where a failing operation sends an evaluator, with the condition in `val`.
-pub const ERROR_LABEL: &str = "signal-error";
+pub(crate) const ERROR_LABEL: &str = "signal-error";
 pub(crate) const ERROR_REGISTER: &str = "val";
 
 /// Datasheets ask for up to 30.
@@ -28,7 +28,10 @@ pub(crate) struct Console {
 macro_rules! files {
     ($($name:literal),* $(,)?) => { &[$(($name, include_str!(concat!("../../runtime/", $name)))),*] };
 }
-type Files = &'static [(&'static str, &'static str)];
+pub(crate) use files;
+
+/// The name and the text of each.
+pub(crate) type Files = &'static [(&'static str, &'static str)];
 
 const COMMON: Files = files![
     "base.scm",
@@ -71,41 +74,23 @@ const FULL: Files = files![
     "full/library.scm",
 ];
 
-/// What each kind of evaluator adds to the common files.
-const EVALUATORS: &[(&str, Files)] = &[
-    ("book", &[]),
-    ("fast", files!["fast-instructions.scm", "fast-analyser.scm"]),
-    ("cond", files!["cond.scm"]),
-    ("lazy", files!["lazy.scm"]),
-    ("lispbm", files!["lispbm.scm"]),
-    ("js", files!["js.scm"]),
-];
-
 /// A later file's definitions replace an earlier one's.
 pub(crate) fn library(machine: &Machine, config: &Config, console: Console) -> Result<Library, Diagnostic> {
     let mut files = COMMON.to_vec();
     files.extend::<Files>(match config.collector {
         Collector::Copying => files!["copying.scm"],
+        Collector::Book => files!["copying.scm", "book-collector.scm"],
         Collector::MarkSweep => files!["mark-sweep.scm"],
     });
     if config.language == Language::Full {
         files.extend(FULL);
     }
-    let evaluator = machine.evaluator.as_deref().unwrap_or("book");
-    let (_, own) = EVALUATORS.iter().find(|(name, _)| *name == evaluator).ok_or_else(|| {
-        let names: Vec<_> = EVALUATORS.iter().map(|(name, _)| *name).collect();
-        let error =
-            Diagnostic::error(&Default::default(), format!("`(evaluator {evaluator})` names no library of operations"));
-        error.with_help(format!("the libraries are {}", names.join(", ")))
-    })?;
-    files.extend(*own);
-    if evaluator == "js" && config.language == Language::Full {
-        files.extend(files!["full/js.scm"]);
+    let dialect = Dialect::of(machine)?;
+    files.extend(dialect.files);
+    if config.language == Language::Full {
+        files.extend(dialect.full_files);
     }
-    if evaluator == "fast" && config.language == Language::Full {
-        files.extend(files!["full/fast-letrec.scm"]);
-    }
-    if matches!(evaluator, "book" | "cond" | "lazy") && searches_frames(machine) {
+    if dialect.has_books_frames && searches_frames(machine) {
         files.extend(files!["global-frame.scm"]);
     }
     if config.boot_program.is_some() {
@@ -120,7 +105,7 @@ pub(crate) fn library(machine: &Machine, config: &Config, console: Console) -> R
         forms
             .extend(read(&SourceFile::new(format!("runtime/{name}"), text))?.into_iter().flat_map(comparisons::expand));
     }
-    if evaluator == "lispbm" {
+    if dialect.conventions.heeds_every_definition {
         forms.extend(extensions::extensions(machine));
     }
     let mut forms = units::with_procedures(forms, &config.units)?;
@@ -129,13 +114,8 @@ pub(crate) fn library(machine: &Machine, config: &Config, console: Console) -> R
     }
     let mut library = Library::default();
     library.units = config.units.clone();
-    globals::desugar(&forms, evaluator == "fast")?.iter().try_for_each(|form| library.add(form))?;
+    globals::desugar(&forms, dialect.analyses)?.iter().try_for_each(|form| library.add(form))?;
     Ok(library)
-}
-
-/// Whether the library heeds a definition of `name` in the machine, even if no instruction uses it.
-pub(crate) fn heeds_definition(machine: &Machine, name: &str) -> bool {
-    machine.evaluator.as_deref() == Some("lispbm") || name == "the-empty-environment"
 }
 
 /// Whether the machine's own operations search the frames for a variable, until there are none left.

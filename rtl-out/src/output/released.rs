@@ -114,6 +114,7 @@ fn has_shape(path: &Path, pattern: &str) -> bool {
 
 /// Whether the release wrote this file, which stands alone.
 pub(super) fn wrote(path: &Path, format: Format) -> bool {
+    let beside = |suffix, format| wrote(&path.with_extension(suffix), format);
     let pattern = match format {
         Format::Page => r"<!DOCTYPE html>\n(<.*\n){6}<title>eceval: (?s:.*)\nreadUrl\(\);\n</script>\n</body>\n</html>",
         Format::Waves => concat!(
@@ -124,7 +125,7 @@ pub(super) fn wrote(path: &Path, format: Format) -> bool {
         ),
         Format::Layout => r#"\[dumpfile\] ".*"\n\[timestart\] 0\n((@|\^|#\{|TOP\.probe\.).*\n)+"#,
         // Anyone's numbered list has this shape, so the layout that it was written with must be there too.
-        Format::Table if wrote(&path.with_extension("gtkw"), Format::Layout) => r"0 .+\n(\d+ .+\n)*",
+        Format::Table if beside("gtkw", Format::Layout) || beside("vcd", Format::Waves) => r"0 .+\n(\d+ .+\n)*",
         Format::Table | Format::Object => return false,
     };
     // A file with a broken seal is a later one that has been edited.

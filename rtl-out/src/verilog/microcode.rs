@@ -73,7 +73,7 @@ impl Microcode {
                 state: names.state(address).to_owned(),
                 heading: routine.into_iter().chain(sites).map(|text| comment(&text)).collect(),
                 fields,
-                meaning: comment(&design.micro_operations(address).join("; ")),
+                meaning: comment(&design.micro_operations_naming(address, &|to| names.state(to).to_owned()).join("; ")),
             });
         }
         for code in fields.iter_mut().flat_map(|field| &mut field.codes) {

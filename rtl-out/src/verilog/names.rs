@@ -2,7 +2,7 @@
 
 use std::collections::{HashMap, HashSet};
 
-use eceval_datapath::{Address, Design, Notes, RegisterId, Source};
+use eceval_datapath::{Address, Design, Notes, RegisterId, Source, Word};
 
 use super::order::reading_order;
 
@@ -56,10 +56,14 @@ pub struct Names {
 /// The message of a word at which a machine with no printer stops, as far as it is known beforehand.
 fn failure(design: &Design, notes: &Notes) -> Option<String> {
     let constants = notes.fault.iter().map_while(|&source| match source {
-        Source::Constant(word) => Some(design.constant_text(word)),
+        // That word stands for the colon before the culprit.
+        Source::Constant(word) => (word != Word::UNBOUND).then(|| design.constant_text(word)),
         Source::Register(_) | Source::Car | Source::Cdr => None,
     });
-    (!notes.fault.is_empty()).then(|| constants.collect::<Vec<_>>().join(" "))
+    let message = constants.collect::<Vec<_>>().join(" ");
+    // Advice follows a semicolon, and an operator such as `=` leaves nothing in an identifier.
+    let cause = message.split(';').next().unwrap_or_default().trim_end_matches(|it: char| !it.is_alphanumeric());
+    (!notes.fault.is_empty()).then(|| cause.trim_end_matches(" 'in").to_owned())
 }
 
 impl Names {

@@ -9,8 +9,9 @@ use eceval_rtl_out::output::Overwrite;
 use eceval_rtl_out::project::REPORT;
 use serde_json::json;
 
-use crate::cli::{complain, print, signals, status};
-use crate::{Chip, Error};
+use crate::cli::output::{complain, print};
+use crate::cli::{signals, status};
+use crate::{Chip, Error, Language};
 
 pub(super) fn build(chip: &Chip, folder: &Path, load: bool, overwrite: Overwrite) -> Result<(), Error> {
     let no_board =
@@ -78,7 +79,7 @@ fn report(chip: &Chip, board: &Board, built: &Built) -> String {
     let report = json!({
         "board": board.name,
         "machine": chip.design.name,
-        "language": chip.language.to_string(),
+        "language": language(chip).to_string(),
         "bitstream": built.bitstream,
         "logic_cells": placement.logic_cells.used,
         "block_rams": built.block_rams,
@@ -92,11 +93,18 @@ fn report(chip: &Chip, board: &Board, built: &Built) -> String {
     format!("{report:#}\n")
 }
 
+fn language(chip: &Chip) -> Language {
+    match chip.config.language {
+        eceval_machines::Language::Core => Language::Core,
+        eceval_machines::Language::Full => Language::Full,
+    }
+}
+
 fn table(chip: &Chip, board: &Board, built: &Built, folder: &Path) -> String {
     let (memory, fpga, placement) = (&chip.design.memory, &board.fpga, &built.placement);
     let period = 1000.0 / board.clock.run_mhz;
     let rows = [
-        ("chip", format!("{} ({}) on {}", chip.design.name, chip.language, board.name)),
+        ("chip", format!("{} ({}) on {}", chip.design.name, language(chip), board.name)),
         ("logic cells", format!("{} of {}", placement.logic_cells.used, placement.logic_cells.available)),
         ("block RAMs", format!("{} of {}", built.block_rams, fpga.block_rams)),
         ("single-port RAMs", format!("{} of {}", built.single_port_rams, fpga.single_port_rams)),

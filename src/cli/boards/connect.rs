@@ -2,15 +2,15 @@
 
 use std::collections::VecDeque;
 
-use eceval_controller_synth::Machine;
 use eceval_datapath::keys::{CTRL_C, XOFF, XON};
 use indicatif::HumanBytes;
 
 use super::line::{Echo, Line};
 use crate::Error;
 use crate::cli::console::{Console, CtrlD, Typed, lines_for_chip};
-use crate::cli::{complain, status};
-use crate::javascript::for_reader;
+use crate::cli::output::complain;
+use crate::cli::status;
+use crate::syntax::{Syntax, for_reader};
 use crate::text_file::Text;
 
 /// The first byte that the chip's serial port would keep for itself, and its line.
@@ -19,9 +19,9 @@ fn first_unsendable(bytes: &[u8]) -> Option<(usize, u8)> {
     Some((1 + bytes[..place].iter().filter(|&&byte| byte == b'\n').count(), bytes[place]))
 }
 
-pub(super) fn connect(port: &str, baud: u32, files: Vec<Text>, machine: &Machine) -> Result<(), Error> {
+pub(super) fn connect(port: &str, baud: u32, files: Vec<Text>, syntax: Syntax) -> Result<(), Error> {
     let mut programs = Vec::new();
-    for file in files.into_iter().map(|file| for_reader(machine, file)) {
+    for file in files.into_iter().map(|file| for_reader(syntax, file)) {
         let bytes = lines_for_chip(&file.text);
         if let Some((line, byte)) = first_unsendable(&bytes) {
             return Err(Error::options(format!(
@@ -33,7 +33,7 @@ pub(super) fn connect(port: &str, baud: u32, files: Vec<Text>, machine: &Machine
     }
     let mut line = Line::open(port, baud)?;
     line.queue(programs, Echo::Shown);
-    let mut console = Console::open(machine, CtrlD::Leaves)?;
+    let mut console = Console::open(syntax, CtrlD::Leaves)?;
     // The lines of a form that are still to go. Each waits for the last, so that its echo can be told from output.
     let mut held = VecDeque::new();
     let mut has_ended = false;

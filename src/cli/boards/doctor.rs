@@ -6,7 +6,8 @@ use eceval_rtl_out::board::{Board, board_names};
 use eceval_rtl_out::tools::{self, BoardNeeds, Need, SIMULATOR};
 
 use crate::Error;
-use crate::cli::{print, status};
+use crate::cli::output::print;
+use crate::cli::status;
 
 /// What Verilator itself calls. Each is also the name of its Debian package.
 const COMPILERS: [&str; 2] = ["g++", "make"];

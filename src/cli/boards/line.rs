@@ -10,7 +10,7 @@ use eceval_sim::{Heard, Receipt};
 use serialport::SerialPort;
 
 use crate::Error;
-use crate::cli::complain;
+use crate::cli::output::complain;
 
 /// The bytes sent before waiting for a receipt. The chip's queue holds 512, so no delay in a USB bridge, which can
 /// make XOFF come too late, can overrun it. With [`OVERRUN`] it stays below the 256 at which XOFF is sent at all.

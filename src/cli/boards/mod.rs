@@ -10,9 +10,10 @@ use std::path::PathBuf;
 use clap::Subcommand;
 use eceval_rtl_out::board::{BAUD, board_names};
 
-use super::Outcome;
 use super::arguments::{self, ChipOptions, Force};
+use super::output::Outcome;
 use crate::Error;
+use crate::syntax::Syntax;
 
 #[derive(Subcommand)]
 pub(super) enum Command {
@@ -57,8 +58,9 @@ pub(super) fn execute(command: Command) -> Outcome {
             build::build(&arguments::build(chip.builder())?, &output, load, force.overwrite())
         }
         Command::Connect { port, files, baud, chip } => {
-            let machine = chip.builder().load_machine().inspect(arguments::pass_on_warnings)?;
-            connect::connect(&port, baud, arguments::read_programs(&files)?, &machine)
+            let (machine, _) = chip.builder().load_machine()?;
+            arguments::pass_on_warnings(&machine);
+            connect::connect(&port, baud, arguments::read_programs(&files)?, Syntax::of(&machine)?)
         }
         Command::Doctor { board } => doctor::doctor(board.as_deref()),
     }

@@ -19,7 +19,8 @@ use rustyline::{
 
 use super::brackets::Brackets;
 use super::terminal::{CtrlD, Quiet, is_at_end};
-use crate::cli::{complain, signals};
+use crate::cli::output::complain;
+use crate::cli::signals;
 use crate::{Error, javascript};
 
 const HISTORY_ENTRIES: usize = 1000;

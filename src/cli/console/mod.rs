@@ -13,12 +13,13 @@ use std::collections::VecDeque;
 use std::io::{LineWriter, Write};
 use std::sync::mpsc::TryRecvError;
 
-use eceval_controller_synth::Machine;
 use eceval_datapath::keys::{CTRL_C, END_OF_INPUT, literally};
 
-use super::{signals, status, write_failed};
+use super::output::write_failed;
+use super::{signals, status};
 use crate::Error;
-use crate::javascript::{speaks_javascript, translate};
+use crate::javascript::translate;
+use crate::syntax::Syntax;
 use crate::text_file::Text;
 use editor::{Edited, Editor};
 use keyboard::Keyboard;
@@ -58,8 +59,8 @@ pub(super) fn lines_for_chip(text: &str) -> Vec<u8> {
 }
 
 impl Console {
-    pub(super) fn open(machine: &Machine, ctrl_d: CtrlD) -> Result<Self, Error> {
-        let is_javascript = speaks_javascript(machine);
+    pub(super) fn open(syntax: Syntax, ctrl_d: CtrlD) -> Result<Self, Error> {
+        let is_javascript = syntax == Syntax::JavaScript;
         let source = if terminal::can_edit() {
             signals::catch_interrupts()?;
             Source::Editor(Box::new(Editor::open(is_javascript, ctrl_d)?))
@@ -164,6 +165,7 @@ impl Console {
             self.typed.push_back(if self.is_javascript { Typed::Lines(bytes) } else { Typed::Keys(bytes) });
             self.typed.extend(ends.then_some(Typed::End));
         }
+        echo.retain(|&byte| byte != b'\r' || self.is_terminal());
         self.show(&echo).and_then(|()| self.flush())
     }
 }

@@ -1,22 +1,19 @@
 //! The commands that look inside a machine.
 
 mod sheet;
+mod stepping;
 mod trace;
 mod view;
 
-use std::path::Path;
-
 use clap::Subcommand;
-use eceval_rtl_out::output::Drafts;
+use eceval_study::explain::explain;
+use eceval_study::profile::Tally;
+use eceval_study::stepper::{Happening, Stepper};
 
 use super::arguments::{ChipOptions, Program, build};
-use super::run::report_error;
-use super::running::with_session;
-use super::{Outcome, complain, print, signals};
-use crate::study::explain::explain;
-use crate::study::profile::Tally;
-use crate::study::stepper::{Happening, Stepper};
-use crate::{Engine, Error};
+use super::output::{Outcome, print, report_error};
+use crate::Error;
+use stepping::with_stepper;
 
 #[derive(Subcommand)]
 pub(super) enum Command {
@@ -45,9 +42,10 @@ pub(super) enum Command {
 pub(super) fn execute(command: Command) -> Outcome {
     match command {
         Command::Explain { operation, chip } => {
-            let builder = chip.builder();
-            let chip = build(builder.clone())?;
-            print(&explain(&chip, &builder.library(&chip)?, &operation)?).map(|()| true)
+            let chip = build(chip.builder())?;
+            let library =
+                eceval_machines::library(&chip.machine, &chip.config, &chip.design).map_err(Error::machine)?;
+            print(&explain(&chip.machine, &chip.design, &library, &operation).map_err(Error::study)?).map(|()| true)
         }
         Command::Trace(options) => trace::trace(&options),
         Command::Profile { json, program } => with_stepper(&program, None, |stepper, _| profile(stepper, json)),
@@ -55,20 +53,9 @@ pub(super) fn execute(command: Command) -> Outcome {
     }
 }
 
-fn with_stepper(program: &Program, page: Option<&Path>, job: impl FnOnce(Stepper, &Drafts) -> Outcome) -> Outcome {
-    if program.engine == Engine::Netlist {
-        return Err(Error::options("--engine netlist sees only the pins; choose another engine to look inside"));
-    }
-    let all_well = with_session(program, page, |session, drafts| job(Stepper::new(session), drafts))?;
-    if signals::ending().is_some() {
-        complain("note: the run was interrupted, and this is what it had done so far");
-    }
-    Ok(all_well)
-}
-
 fn profile(mut stepper: Stepper, json: bool) -> Outcome {
     let (mut tally, mut all_well) = (Tally::new(&stepper.design), true);
-    while let Some(happening) = stepper.advance()? {
+    while let Some(happening) = stepper.advance().map_err(Error::study)? {
         match happening {
             Happening::Cycle => tally.add(&stepper),
             Happening::Finished(record) => all_well &= report_error(&record),

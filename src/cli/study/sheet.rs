@@ -5,9 +5,9 @@ use std::io::{self, BufWriter, Write};
 use eceval_datapath::{Design, string_literal, symbol_literal};
 use serde_json::{Map, Value, json};
 
-use crate::Record;
 use crate::cli::status::Stdout;
-use crate::study::trace::{Detail, Grain, Row, Tracer};
+use eceval_sim::session::Record;
+use eceval_study::trace::{Detail, Grain, Row, Tracer, collector_register_names};
 
 const UNASSIGNED: &str = "*unassigned*";
 /// A longer label or instruction pushes its own row out of line, rather than widening every row.
@@ -20,12 +20,18 @@ pub(super) enum Format {
     Json,
 }
 
+/// A heading and a width.
+type Column = (String, usize);
+
 pub(super) struct Sheet {
     format: Format,
     out: BufWriter<Stdout>,
     registers: Vec<String>,
-    /// The heading and the width of each.
-    columns: Vec<(String, usize)>,
+    collector_registers: Vec<String>,
+    /// For the rows of the machine's controller, and for those of the collector's.
+    columns: [Vec<Column>; 2],
+    /// Whether a table's latest headings are the collector's.
+    heads_collector: bool,
     /// Counted from 1.
     form: u64,
     /// What the program has printed on its present line.
@@ -52,23 +58,25 @@ impl Sheet {
             design.sites.iter().any(|site| site.text.starts_with(&assignment))
         };
         let fixed = |(heading, width): (&str, usize)| (heading.to_owned(), width);
-        let columns =
-            ([("cycle", 6), ("label", widest(true))].into_iter().chain(details).map(fixed))
-                .chain(registers.iter().map(|name| {
-                    (symbol_literal(name), if holds_labels(name) { widest(true).max(datum) } else { datum })
-                }))
-                .chain([("depth", 0), ("stack", 0)].map(fixed))
-                .collect();
-        let out = BufWriter::new(Stdout);
-        let mut sheet = Self { format, out, registers, columns, form: 0, printed: Vec::new() };
+        let register =
+            |name: &String| (symbol_literal(name), if holds_labels(name) { widest(true).max(datum) } else { datum });
+        let collector_registers = collector_register_names(design);
+        let columns = [&registers, &collector_registers].map(|names| {
+            let before = [("cycle", 6), ("label", widest(true))].into_iter().chain(details.iter().copied()).map(fixed);
+            before.chain(names.iter().map(register)).chain([("depth", 0), ("stack", 0)].map(fixed)).collect()
+        });
+        let (out, printed) = (BufWriter::new(Stdout), Vec::new());
+        let mut sheet =
+            Self { format, out, registers, collector_registers, columns, heads_collector: false, form: 0, printed };
         if format == Format::Csv {
-            sheet.csv_line("form".into(), sheet.headings())?;
+            let collectors = sheet.collector_registers.iter().map(|name| format!("collector {name}"));
+            sheet.csv_line("form".into(), sheet.headings().into_iter().chain(collectors).collect())?;
         }
         Ok(sheet)
     }
 
     fn headings(&self) -> Vec<String> {
-        self.columns.iter().map(|(heading, _)| heading.clone()).collect()
+        self.columns[usize::from(self.heads_collector)].iter().map(|(heading, _)| heading.clone()).collect()
     }
 
     pub(super) fn begin(&mut self, text: &str) -> io::Result<()> {
@@ -82,20 +90,34 @@ impl Sheet {
         if !text.is_empty() {
             writeln!(self.out, "; {text}")?;
         }
+        self.heads_collector = false;
         self.table_line(self.headings())
     }
 
-    pub(super) fn row(&mut self, row: Row) -> io::Result<()> {
+    /// A table has the collector's registers in place of the machine's, and the other formats have them as well.
+    pub(super) fn row(&mut self, mut row: Row) -> io::Result<()> {
+        let collectors = row.collector_registers.take();
         match self.format {
-            Format::Table => self.table_line(cells(row)),
-            Format::Csv => self.csv_line(self.form.to_string(), cells(row)),
+            Format::Table => {
+                if std::mem::replace(&mut self.heads_collector, collectors.is_some()) != collectors.is_some() {
+                    self.table_line(self.headings())?;
+                }
+                self.table_line(cells(Row { registers: collectors.unwrap_or(row.registers), ..row }))
+            }
+            Format::Csv => {
+                let collectors = collectors.unwrap_or_else(|| vec![String::new(); self.collector_registers.len()]);
+                self.csv_line(self.form.to_string(), [cells(row), collectors].concat())
+            }
             Format::Json => {
-                let registers: Map<_, _> =
-                    self.registers.iter().cloned().zip(row.registers.into_iter().map(Value::from)).collect();
+                let named = |names: &[String], values: Vec<String>| -> Map<_, _> {
+                    names.iter().cloned().zip(values.into_iter().map(Value::from)).collect()
+                };
+                let registers = named(&self.registers, row.registers);
                 let groups = [
                     json!({ "form": self.form, "cycle": row.cycle, "label": row.label }),
                     json!(row.detail),
                     json!({ "registers": registers, "depth": row.depth, "stack": row.stack }),
+                    json!(collectors.map(|values| json!({ "collector": named(&self.collector_registers, values) }))),
                 ];
                 let fields: Map<_, _> = groups.iter().filter_map(Value::as_object).flat_map(Map::clone).collect();
                 writeln!(self.out, "{}", Value::from(fields))
@@ -134,10 +156,11 @@ impl Sheet {
     }
 
     fn table_line(&mut self, cells: Vec<String>) -> io::Result<()> {
-        let padded = cells.iter().zip(&self.columns).map(|(cell, (heading, width))| {
-            let width = heading.chars().count().max(*width);
-            format!("{:width$}  ", if cell == UNASSIGNED { "" } else { cell })
-        });
+        let padded =
+            cells.iter().zip(&self.columns[usize::from(self.heads_collector)]).map(|(cell, (heading, width))| {
+                let width = heading.chars().count().max(*width);
+                format!("{:width$}  ", if cell == UNASSIGNED { "" } else { cell })
+            });
         writeln!(self.out, "{}", padded.collect::<String>().trim_end())
     }
 

@@ -3,21 +3,24 @@
 use clap::Args;
 
 use super::sheet::{Format, Sheet};
-use crate::cli::arguments::Program;
-use crate::cli::run::report_error;
-use crate::cli::{Outcome, write_failed};
-use crate::study::stepper::{Happening, Stepper};
-use crate::study::trace::{Grain, Tracer};
+use super::stepping::with_stepper;
+use crate::Error;
+use crate::cli::arguments::{Program, choice};
+use crate::cli::output::{Outcome, report_error, write_failed};
+use eceval_study::stepper::{Happening, Stepper};
+use eceval_study::trace::{Grain, Tracer};
 
 /// Rows that a filter lets through only now and then wait no longer than this to be seen.
 const CYCLES_BETWEEN_FLUSHES: u64 = 1 << 16;
+const GRAINS: &[(&str, Grain)] =
+    &[("label", Grain::Label), ("instruction", Grain::Instruction), ("cycle", Grain::Cycle)];
 const TABLE_WIDTH: u16 = 14;
 const DATA_WIDTH: u16 = 200;
 
 #[derive(Args)]
 pub(in crate::cli) struct Options {
     /// What gets a row
-    #[arg(long, default_value = "label")]
+    #[arg(long, default_value = "label", value_parser = choice(GRAINS))]
     each: Grain,
     /// Keep only the rows under this label; may be repeated
     #[arg(long, value_name = "NAME")]
@@ -39,7 +42,7 @@ pub(in crate::cli) struct Options {
 }
 
 pub(super) fn trace(options: &Options) -> Outcome {
-    super::with_stepper(&options.program, None, |stepper, _| print_rows(options, stepper))
+    with_stepper(&options.program, None, |stepper, _| print_rows(options, stepper))
 }
 
 fn print_rows(options: &Options, mut stepper: Stepper) -> Outcome {
@@ -49,11 +52,12 @@ fn print_rows(options: &Options, mut stepper: Stepper) -> Outcome {
         _ => (Format::Table, TABLE_WIDTH),
     };
     let width = options.width.unwrap_or(usual_width).into();
-    let tracer = Tracer { grain: options.each, labels: options.label.clone(), width, top: options.top };
-    tracer.check(&stepper.design)?;
+    let (grain, labels, top) = (options.each, options.label.clone(), options.top);
+    let mut tracer = Tracer { grain, labels, width, top, tables_given: Default::default() };
+    tracer.check(&stepper.design).map_err(Error::study)?;
     let mut sheet = Sheet::new(format, &tracer, &stepper.design).map_err(write_failed)?;
     let mut all_well = true;
-    while let Some(happening) = stepper.advance()? {
+    while let Some(happening) = stepper.advance().map_err(Error::study)? {
         let written = match happening {
             Happening::Began(text) => sheet.begin(&text),
             Happening::Cycle => tracer.rows(&stepper).into_iter().try_for_each(|row| sheet.row(row)).and_then(|()| {

@@ -4,11 +4,12 @@ use std::path::PathBuf;
 
 use clap::Args;
 
+use super::stepping::with_stepper;
 use crate::Error;
 use crate::cli::arguments::Program;
-use crate::cli::run::report_error;
-use crate::cli::{Outcome, complain, print, status};
-use crate::study::page::Page;
+use crate::cli::output::{Outcome, complain, print, report_error};
+use crate::cli::status;
+use eceval_study::page::Page;
 
 #[derive(Args)]
 pub(in crate::cli) struct Options {
@@ -27,12 +28,12 @@ pub(in crate::cli) struct Options {
 
 pub(super) fn view(options: &Options) -> Outcome {
     let mut summary = String::new();
-    let all_well = super::with_stepper(&options.program, Some(&options.output), |stepper, drafts| {
+    let all_well = with_stepper(&options.program, Some(&options.output), |stepper, drafts| {
         let mut all_well = true;
         let window = options.from..options.from.saturating_add(options.cycles);
-        let page = Page::record(stepper, window, |record| all_well &= report_error(record))?;
+        let page = Page::record(stepper, window, |record| all_well &= report_error(record)).map_err(Error::study)?;
         status::say("making the page");
-        let html = page.html()?;
+        let html = page.html().map_err(Error::study)?;
         drafts.write(&options.output, &html).map_err(Error::new)?;
         page.window_notice().iter().for_each(|notice| complain(&format!("note: {notice}")));
         summary = format!("{} cycles, {} kB", page.cycles(), html.len().div_ceil(1000));

@@ -51,7 +51,8 @@ fn any_microword(design: &Design) -> String {
 
 /// With one piece of the shaped form's text replaced. Gives Yosys's complaint if the two may differ.
 fn compare(design: &Design, (sound, faulty): (&str, &str)) -> Result<(), String> {
-    let folder = tempfile::tempdir().unwrap();
+    let mut folder = tempfile::tempdir_in("/tmp/eq").unwrap();
+    folder.disable_cleanup(true);
     let mut script = String::new();
     for (form, gates) in [("plain", Gates::Plain), ("shaped", Gates::Shaped)] {
         fs::create_dir(folder.path().join(form)).unwrap();

@@ -25,7 +25,7 @@ fn cycles_grow_with_the_program() {
 
 #[test]
 fn a_collection_grows_with_the_heap() {
-    for collector in [Collector::Copying, Collector::MarkSweep] {
+    for collector in [Collector::Copying, Collector::MarkSweep, Collector::Book] {
         assert_linear(&format!("cycles of {collector} for 20,000 live cells"), |scale| {
             let builder = Chip::builder().language(Language::Core).collector(collector).stack(100);
             let mut simulation = builder.heap(25_000 * scale as u32).build().unwrap().simulate().unwrap();

@@ -21,8 +21,8 @@ const MISPLACED_TEXTS: &str = "
 #[test]
 fn a_machine_has_only_the_parts_that_it_uses() {
     let [gcd, book] = ["gcd", "book"].map(|machine| printed(&["show", "datapath", "--machine", machine]));
-    assert!(gcd.contains("\"divider\" -> \"result\"") && !gcd.contains("memory") && !gcd.contains("multiplier"));
-    assert!(book.contains("\"free\" -> \"memory\"") && book.contains("label=\"argl\""));
+    assert!(gcd.contains("\"u_divider\" -> \"result\"") && !gcd.contains("memory") && !gcd.contains("multiplier"));
+    assert!(book.contains("\"u_allocator\" -> \"memory\"") && book.contains("label=\"argl\""));
 }
 
 #[test]

@@ -77,7 +77,11 @@ fn it_steps_both_ways_through_what_a_trace_shows() {
 #[test]
 fn it_reaches_a_collection_with_the_models_registers() {
     let (text, browser) = (format!("(begin {FACTORIAL} (factorial 11))"), Browser::start());
-    for (collector, sign) in [(Collector::Copying, "#boxes .moved"), (Collector::MarkSweep, "#cells .marked")] {
+    for (collector, sign) in [
+        (Collector::Copying, "#boxes .moved"),
+        (Collector::Book, "#boxes .moved"),
+        (Collector::MarkSweep, "#cells .marked"),
+    ] {
         let page = view(&["--heap", "200", "--gc", &collector.to_string(), "-e", &text]);
         let mut model = power_up(Chip::builder().heap(200).collector(collector));
         model.submit(&text);

@@ -13,11 +13,11 @@ pub(crate) fn generate(choices: &mut Choices) -> String {
     Grammar::new(include_str!("../../data/machines.grammar"), false).generate(choices, 3)
 }
 
-/// Bit n of `options` switches pass n off; the two bits above choose the collector and stress it.
+/// Bit n of `options` switches pass n off; the next stresses the collector, and those above choose it.
 fn builder(options: u64) -> ChipBuilder {
     let is_set = |bit: usize| options >> bit & 1 == 1;
-    let collector = if is_set(4) { Collector::MarkSweep } else { Collector::Copying };
-    let builder = Chip::builder().heap(4000).stack(4000).collector(collector).gc_stress(is_set(5));
+    let collector = [Collector::Copying, Collector::MarkSweep, Collector::Book][(options >> 5) as usize % 3];
+    let builder = Chip::builder().heap(4000).stack(4000).collector(collector).gc_stress(is_set(4));
     (0..PASSES.len()).filter(|&bit| is_set(bit)).fold(builder, |builder, bit| builder.without(PASSES[bit]))
 }
 

@@ -13,7 +13,8 @@ pub(crate) fn check_and_poison(design: &Design, model: &mut Model) -> Result<(),
     model.observe(&mut state);
     let heap = design.memory.heap_start..design.memory.cells;
     let image = design.image.start..design.image.start + design.image.cells.len() as u32;
-    let mut pending = state.registers;
+    let roots = design.registers.iter().zip(state.registers).filter(|(register, _)| register.role.is_root());
+    let mut pending: Vec<_> = roots.map(|(_, word)| word).collect();
     pending.extend((0..state.stack_pointer).chain(image).flat_map(|address| model.cell(address)));
     let mut live = vec![false; heap.end as usize];
     // A copying collector has room for two heaps, and leaves all that is live just below the free pointer.

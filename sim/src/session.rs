@@ -1,0 +1,327 @@
+//! Feeds texts to a chip, and sorts what comes back into records by the chip's status port.
+
+use std::collections::VecDeque;
+use std::ops::ControlFlow;
+
+use eceval_datapath::keys::{END_OF_INPUT, literally};
+use eceval_datapath::{Kind, Notation, Phase, Source, Stop, Word};
+
+use crate::{Counters, Error, Event, Host};
+
+/// A cycle limit is for evaluating. Printing gets at least this many, so that a small limit still gives answers.
+const PRINTING_CYCLES: u64 = 100_000_000;
+
+/// A watcher is told this often how a run is going. The slowest engine takes a fraction of a second for it.
+const CYCLES_BETWEEN_LOOKS: u64 = 1 << 14;
+
+/// Scheme text for the chip to read.
+pub struct Text {
+    pub name: String,
+    /// With `\n` for every line end.
+    pub text: String,
+}
+
+/// What a form, or the whole run of a machine that halts, came to.
+#[derive(Clone, Debug, Default)]
+pub struct Record {
+    pub value: Option<String>,
+    /// Of a machine that has halted: each name, and the value as `write` prints it.
+    pub registers: Vec<(String, String)>,
+    pub output: String,
+    pub error: Option<String>,
+    pub counters: Counters,
+    /// The name of its text, and the line of that on which the form began.
+    pub source: String,
+    pub line: usize,
+    pub is_acknowledgement: bool,
+    pub halted: bool,
+    /// The line that a chip built with `stats` printed.
+    pub statistics: String,
+}
+
+/// How far a session has come.
+pub struct Pace<'a> {
+    pub cycles: u64,
+    /// The text that the chip is working through, and how much of it the chip has been given.
+    pub text: Option<&'a Text>,
+    pub given_bytes: usize,
+    pub given_lines: usize,
+}
+
+type Watcher = Box<dyn FnMut(Pace) -> ControlFlow<()> + Send>;
+
+pub enum Progress {
+    Working,
+    /// The program printed this.
+    Output(u8),
+    Finished(Box<Record>),
+    /// There is nothing to do until more text comes.
+    Idle,
+}
+
+pub struct Session {
+    pub host: Host,
+    pub max_cycles: Option<u64>,
+    /// Whether records keep the output. A caller that prints it as it comes needs no copy.
+    pub keeps_output: bool,
+    /// Whether the engine shows the chip's counters.
+    pub sees_counters: bool,
+    /// It may cut the session short, which is then idle from that moment on.
+    pub watch: Option<Watcher>,
+    pub was_cut_short: bool,
+    /// What the chip last printed to ask for a form.
+    pub prompt: Vec<u8>,
+    is_prompt_complete: bool,
+    next_look: u64,
+    texts: VecDeque<Text>,
+    /// How much of the first text the chip has been given, in bytes and in lines.
+    given: (usize, usize),
+    phase: Phase,
+    deadline: Option<u64>,
+    record: Record,
+    printed: Printed,
+    /// The chip puts a carriage return before each line feed.
+    holds_return: bool,
+    /// Whether the chip has wanted input yet, and so is past its boot program.
+    has_asked: bool,
+    is_over: bool,
+}
+
+#[derive(Default)]
+struct Printed {
+    output: Vec<u8>,
+    answer: Vec<u8>,
+    error: Option<Vec<u8>>,
+    statistics: Vec<u8>,
+    follows_decoration: bool,
+    /// Output that is still to be passed on.
+    late: Option<u8>,
+}
+
+impl Session {
+    pub fn new(host: Host) -> Self {
+        Self {
+            host,
+            max_cycles: None,
+            keeps_output: true,
+            sees_counters: true,
+            watch: None,
+            was_cut_short: false,
+            prompt: Vec::new(),
+            is_prompt_complete: false,
+            next_look: 0,
+            texts: VecDeque::new(),
+            given: (0, 0),
+            phase: Phase::Booting,
+            deadline: None,
+            record: Record::default(),
+            printed: Printed::default(),
+            holds_return: false,
+            has_asked: false,
+            is_over: false,
+        }
+    }
+
+    pub fn submit(&mut self, text: Text) {
+        self.texts.push_back(text);
+    }
+
+    pub fn is_evaluator(&self) -> bool {
+        self.host.design().kind == Kind::Evaluator
+    }
+
+    /// The lines that the form just read stands on.
+    pub fn form_lines(&self) -> impl Iterator<Item = &str> {
+        let lines = self.texts.front().into_iter().flat_map(|text| text.text.lines());
+        lines.take(self.given.1).skip(self.record.line.saturating_sub(1))
+    }
+
+    /// Runs at most `limit` cycles.
+    pub fn pump(&mut self, limit: u64) -> Result<Progress, Error> {
+        if let Some(byte) = self.printed.late.take() {
+            return Ok(Progress::Output(byte));
+        }
+        let limit = limit.min(self.consult_watcher());
+        if self.is_over || self.was_cut_short {
+            return Ok(Progress::Idle);
+        }
+        // A machine with no start-up work is evaluating from its first cycle.
+        if self.phase != self.host.pins().phase {
+            self.enter(self.host.pins().phase);
+        }
+        let left = self.deadline.map_or(u64::MAX, |deadline| deadline.saturating_sub(self.host.cycle()));
+        if left == 0 && !self.is_evaluator() {
+            return Ok(self.halt(Some("cycle limit reached".into())));
+        }
+        if left == 0 {
+            (self.host.inputs.timeout, self.deadline) = (true, None);
+        }
+        Ok(match self.host.advance(limit.min(left).max(1))? {
+            Event::Sent { byte, decoration: false } => self.hear(byte),
+            Event::Sent { byte, .. } => {
+                self.prompt.extend((self.phase == Phase::Prompting && !self.is_prompt_complete).then_some(byte));
+                self.printed.follows_decoration = true;
+                Progress::Working
+            }
+            Event::Starved => self.feed(),
+            Event::PhaseChanged(phase) => self.enter(phase).map_or(Progress::Working, Progress::Finished),
+            Event::Stopped(Stop::Error) if self.printed.error.is_none() => {
+                let report = self.fault_report();
+                self.halt(Some(report))
+            }
+            Event::Stopped(_) => self.halt(None),
+            Event::Took(_) => {
+                self.is_prompt_complete = true;
+                Progress::Working
+            }
+            Event::Paused => Progress::Working,
+        })
+    }
+
+    /// Gives the cycles that may pass before it is asked again.
+    fn consult_watcher(&mut self) -> u64 {
+        let Some(watch) = &mut self.watch else { return u64::MAX };
+        let (cycles, (given_bytes, given_lines)) = (self.host.cycle(), self.given);
+        if cycles >= self.next_look {
+            self.next_look = cycles + CYCLES_BETWEEN_LOOKS;
+            self.was_cut_short |= watch(Pace { cycles, text: self.texts.front(), given_bytes, given_lines }).is_break();
+        }
+        self.next_look - cycles
+    }
+
+    /// Gives the chip its next line. Knowing which line it has is how a form gets its line number.
+    fn feed(&mut self) -> Progress {
+        self.has_asked = true;
+        let is_evaluator = self.is_evaluator();
+        let Some(text) = self.texts.front() else {
+            if is_evaluator && self.phase == Phase::Prompting {
+                return Progress::Idle;
+            }
+            self.host.queue([END_OF_INPUT]);
+            return Progress::Working;
+        };
+        let (bytes, lines) = self.given;
+        let rest = text.text.get(bytes..);
+        let Some(line) = rest.map(|rest| rest.split('\n').next().unwrap_or_default()) else {
+            self.texts.pop_front();
+            self.given = (0, 0);
+            self.host.queue(is_evaluator.then_some(END_OF_INPUT));
+            return Progress::Working;
+        };
+        self.host.queue(line.bytes().flat_map(literally).chain([b'\n']));
+        self.given = (bytes + line.len() + 1, lines + 1);
+        Progress::Working
+    }
+
+    fn hear(&mut self, byte: u8) -> Progress {
+        let held = std::mem::replace(&mut self.holds_return, byte == b'\r') && byte != b'\n';
+        let bytes = held.then_some(b'\r').into_iter().chain((byte != b'\r').then_some(byte));
+        match self.phase {
+            Phase::Answering | Phase::Acknowledging => self.printed.answer.extend(bytes),
+            Phase::Failing => {
+                let message = self.printed.error.get_or_insert_default();
+                // Text under a second heading means that printing the first message failed too.
+                if std::mem::take(&mut self.printed.follows_decoration) {
+                    message.clear();
+                }
+                message.extend(bytes);
+            }
+            Phase::Reporting => self.printed.statistics.extend(bytes),
+            _ => {
+                if self.keeps_output {
+                    self.printed.output.extend(bytes.clone());
+                }
+                let mut bytes = bytes;
+                let first = bytes.next();
+                self.printed.late = bytes.next();
+                return first.map_or(Progress::Working, Progress::Output);
+            }
+        }
+        Progress::Working
+    }
+
+    fn enter(&mut self, phase: Phase) -> Option<Box<Record>> {
+        if self.holds_return {
+            // No line feed followed, so the program printed it.
+            if let Progress::Output(byte) = self.hear(b'\r') {
+                self.printed.late = Some(byte);
+            }
+            self.holds_return = false;
+        }
+        let left = std::mem::replace(&mut self.phase, phase);
+        if left == Phase::Evaluating {
+            self.record.counters = self.host.state().counters;
+        }
+        if phase == Phase::Prompting && left != Phase::Reading {
+            (self.prompt, self.is_prompt_complete) = (Vec::new(), false);
+        }
+        let allowed = match phase {
+            Phase::Booting | Phase::Prompting | Phase::Reading => None,
+            Phase::Evaluating => self.max_cycles,
+            _ => self.max_cycles.map(|cycles| cycles.max(PRINTING_CYCLES)),
+        };
+        self.deadline = allowed.map(|cycles| self.host.cycle().saturating_add(cycles));
+        match phase {
+            Phase::Reading if !self.has_asked => self.record.source = "the boot program".into(),
+            Phase::Reading => {
+                self.record.source = self.texts.front().map(|text| text.name.clone()).unwrap_or_default();
+                self.record.line = self.given.1;
+            }
+            Phase::Acknowledging => self.record.is_acknowledgement = true,
+            Phase::Failing => self.printed.error = Some(Vec::new()),
+            // A form of the boot program gets a record only if it fails. Its output goes with the next one.
+            Phase::Prompting if !self.has_asked && self.printed.error.is_none() => self.record = Record::default(),
+            Phase::Prompting if left != Phase::Reading => return Some(self.finish()),
+            _ => {}
+        }
+        None
+    }
+
+    fn finish(&mut self) -> Box<Record> {
+        let Printed { output, answer, error, statistics, late, .. } = std::mem::take(&mut self.printed);
+        self.printed.late = late;
+        let text = |bytes: Vec<u8>| String::from_utf8_lossy(&bytes).into_owned();
+        Box::new(Record {
+            value: (error.is_none() && !answer.is_empty()).then(|| text(answer)),
+            output: text(output),
+            error: error.map(text),
+            statistics: text(statistics).trim().to_owned(),
+            ..std::mem::take(&mut self.record)
+        })
+    }
+
+    fn halt(&mut self, error: Option<String>) -> Progress {
+        self.enter(Phase::Booting);
+        self.is_over = true;
+        let mut record = self.finish();
+        let (design, words) = (self.host.design().clone(), self.host.state().registers.clone());
+        let registers = design.machine_registers().zip(words);
+        record.registers =
+            registers.map(|(register, word)| (register.name.clone(), self.show(word, usize::MAX))).collect();
+        (record.error, record.halted) = (error.or(record.error), true);
+        Progress::Finished(record)
+    }
+
+    /// The word as Scheme, cut short after about `limit` bytes.
+    pub fn show(&self, word: Word, limit: usize) -> String {
+        Notation::new(self.host.design(), &|address| self.host.cell(address)).limited(limit).write(word)
+    }
+
+    /// A machine with no printer halts at a place that stands for the message: see fault.scm.
+    fn fault_report(&mut self) -> String {
+        let state = self.host.state().clone();
+        let (design, memory) = (self.host.design(), |address| self.host.cell(address));
+        let notation = Notation::new(design, &memory).limited(1000);
+        let sources = design.notes.get(state.address as usize).map_or(&[][..], |notes| &notes.fault);
+        let mut words = sources.iter().filter_map(|source| match *source {
+            Source::Register(register) => state.registers.get(usize::from(register.0)).copied(),
+            Source::Constant(word) => Some(word),
+            Source::Car | Source::Cdr => None,
+        });
+        let mut report = words.next().map_or_else(|| "the machine failed".into(), |message| notation.display(message));
+        words.for_each(|word| {
+            report += &if word == Word::UNBOUND { ":".into() } else { format!(" {}", notation.write(word)) }
+        });
+        report.strip_suffix("::").map_or(report.clone(), str::to_owned)
+    }
+}

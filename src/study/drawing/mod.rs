@@ -1,9 +1,0 @@
-//! Drawings of a machine, as DOT and as SVG. The SVG is laid out here, so it needs no outside tool.
-
-mod data_paths;
-mod dot;
-mod flow_graph;
-mod svg;
-
-pub(crate) use data_paths::DataPaths;
-pub(crate) use flow_graph::FlowGraph;
