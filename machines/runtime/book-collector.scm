@@ -16,16 +16,17 @@
 (define-inline (working-cars) space)
 (define-inline (spare-cars) (%xor space (%layout 'space-difference)))
 
-;; The root is the word on top of the stack. Its slot is cleared, or the scan would move it a second time.
+;; The root is the machine's first register. Its slot is cleared, or the scan would move it a second time.
+(define-inline (root-slot) (%- stack-end (%layout 'register-slots)))
+
 (define-inline (take-root)
-  (let* ((top (%- stack-end 1)) (root (%car top)))
-    (%set-car! top 0)
+  (let* ((slot (root-slot)) (root (%car slot)))
+    (%set-car! slot 0)
     root))
 
 (define-inline (resume-with root cars)
-  (let ((top (%- stack-end 1)))
-    (%set-car! top root)
-    (set! space cars)))
+  (%set-car! (root-slot) root)
+  (set! space cars))
 
 (define-inline (free-pointer) (%as 'pair (%in 'free)))
 (define-inline (set-free-pointer! place)
@@ -63,3 +64,11 @@
                      ((and (%eq? value 'broken-heart) (%eq? vector space)) (%as 'broken-heart (%- (%in 'free) 1)))
                      (else value))))
     (if (below-zero? vector) (%set-cdr! cell word) (%set-car! cell word))))
+
+;; For a patch to print with. The usual printer may allocate, and what a pointer leads to is half moved.
+(define (display-word word)
+  (set! quoting #f)
+  (if (in-heap? word)
+      (begin (put-char #\p) (print-natural (datum-of word)))
+      (print-atom word)))
+(define (print-word word) (display-word word) (newline))

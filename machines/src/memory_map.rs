@@ -111,6 +111,7 @@ pub(crate) fn place(program: &Microprogram, config: &Config, control: Control) -
 
     let room = usual_room(heap_cells, sizes);
     let values = [
+        ("register-slots", program.register_slots().into()),
         ("image-start", image_start),
         ("symbols-end", image_start + u64::from(image.symbols_end)),
         ("roots-end", image_start + u64::from(image.roots_end)),

@@ -105,12 +105,14 @@ fn the_other_commands_show_it() {
 fn a_patch_replaces_its_blocks_and_adds_others() {
     let counting = "already-moved (assign shared (op +) (reg shared) (const 1))
         look-up (assign new (op vector-ref) (reg the-cdrs) (reg old)) (goto (reg relocate-continue))
-        end-garbage-collection (perform (op resume-with) (reg root) (reg the-cars)) (perform (op report) (reg shared))
+        end-garbage-collection (perform (op resume-with) (reg root) (reg the-cars)) 
+            (assign temp (op any?) (reg shared)) (perform (op print) (reg temp)) (perform (op display) (reg free))
         ev-self-eval (assign val (op doubled) (reg exp)) (goto (reg continue))
-        (define (report count) (display (> count 0)))
+        (define (any? count) (> count 0))
         (define (doubled n) (* 2 n))";
     let record = power_up(chip().patch_text(counting)).run(SHARING).unwrap().remove(0);
-    assert_eq!((record.value.as_deref(), record.output.as_str()), (Some("((2) 2)"), "#t"));
+    assert_eq!(record.value.as_deref(), Some("((2) 2)"));
+    assert!(record.output.strip_prefix("#t\np").is_some_and(|free| free.parse::<u32>().is_ok()), "{}", record.output);
 }
 
 #[test]

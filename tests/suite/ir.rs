@@ -21,8 +21,7 @@ fn after(pass: &str) -> String {
             |routine: &&str| ["controller", "weight"].iter().any(|it| routine.starts_with(&format!("routine {it}(")));
         return text.split("\n\n").filter(is_own).collect::<Vec<_>>().join("\n\n");
     }
-    let is_own = |line: &&str| line.starts_with(' ') || ["start:", "next:", "add:", "done:"].contains(line);
-    text.lines().skip(1).take_while(is_own).collect::<Vec<_>>().join("\n")
+    text.lines().skip(1).take_while(|&line| line != "start-memory:").collect::<Vec<_>>().join("\n")
 }
 
 #[test]

@@ -11,6 +11,7 @@ mod equality;
 mod errors;
 mod functions;
 mod ir;
+mod layout;
 mod letrec;
 mod library;
 mod machines;

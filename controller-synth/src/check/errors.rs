@@ -1,7 +1,7 @@
 //! What makes a machine unfit to build: found before anything is compiled, and all in one run.
 
 use eceval_datapath::Tag;
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::machine::{Block, Call, Kind, Machine, Name, Operand};
 use crate::operations::Library;
@@ -37,8 +37,12 @@ fn controller(machine: &Machine, library: &Library, is_collector: bool, errors: 
 }
 
 pub(crate) fn duplicate_labels(blocks: &[Block]) -> Vec<Diagnostic> {
-    let mut seen = FxHashSet::default();
-    let repeated = blocks.iter().filter_map(|block| block.label.as_ref()).filter(|label| !seen.insert(&*label.text));
+    let mut seen = FxHashMap::default();
+    let repeated = blocks.iter().filter_map(|block| block.label.as_ref()).filter_map(|label| {
+        let earlier = seen.insert(&*label.text, label)?;
+        // A built-in label has no place to point at.
+        Some(if label.span.file().is_some() { label } else { earlier })
+    });
     repeated.map(|label| Diagnostic::error(&label.span, format!("the label `{label}` is defined twice"))).collect()
 }
 

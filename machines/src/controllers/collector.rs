@@ -17,6 +17,8 @@ const OPERATIONS: &[(&str, &str)] = &[
     ("+", "advanced"),
     ("pointer-to-pair?", "in-heap?"),
     ("broken-heart?", "broken-heart?"),
+    ("display", "display-word"),
+    ("print", "print-word"),
     ("working-cars", "working-cars"),
     ("spare-cars", "spare-cars"),
     ("cdrs-beside", "negated"),

@@ -61,8 +61,8 @@ fn failure(design: &Design, notes: &Notes) -> Option<String> {
         Source::Register(_) | Source::Car | Source::Cdr => None,
     });
     let message = constants.collect::<Vec<_>>().join(" ");
-    // Advice follows a semicolon, and an operator such as `=` leaves nothing in an identifier.
-    let cause = message.split(';').next().unwrap_or_default().trim_end_matches(|it: char| !it.is_alphanumeric());
+    // Advice follows a bracket, and an operator such as `=` leaves nothing in an identifier.
+    let cause = message.split('(').next().unwrap_or_default().trim_end_matches(|it: char| !it.is_alphanumeric());
     (!notes.fault.is_empty()).then(|| cause.trim_end_matches(" 'in").to_owned())
 }
 
@@ -73,7 +73,11 @@ impl Names {
 
         // A label's own word is named first, so that it gets the bare name.
         let order = reading_order(design);
-        let (entries, others): (Vec<Address>, _) = order.iter().partition(|&&it| design.notes[it as usize].is_entry);
+        let mut headed = HashSet::new();
+        let (entries, others): (Vec<Address>, _) = order.iter().partition(|&&address| {
+            let notes = &design.notes[address as usize];
+            notes.is_entry && headed.insert(&notes.routine)
+        });
         let mut namer = Namer::default();
         let mut states = vec![String::new(); design.notes.len()];
         let mut counts = HashMap::new();

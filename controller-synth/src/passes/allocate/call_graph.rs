@@ -85,7 +85,9 @@ impl CallGraph {
                 &program.routines[id].span,
                 "an operation of the collector allocates a cell",
             )
-            .with_help("the collector runs when there is none to be had"));
+            .with_help(
+                "there is none to be had then; to print, use `(op display)` or `(op print)` in an instruction",
+            ));
         }
         let collection = program.traps.get(&Trap::HeapExhausted).map_or(0, |&handler| 1 + depth_of(handler).greatest);
 

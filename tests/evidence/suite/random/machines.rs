@@ -54,7 +54,7 @@ fn compare(seed: u64, options: u64, engine: Engine) {
     if let Some(first) = difference(&generate(&mut Choices::seeded(seed)), options, engine) {
         let small = shrink(seed, generate, |text| difference(text, options, Engine::Model).is_some());
         let report = difference(&small, options, Engine::Model).unwrap_or(first);
-        panic!("seed {seed}, options {options:06b}:\n{small}\n{report}");
+        panic!("seed {seed}, options {options:07b}:\n{small}\n{report}");
     }
 }
 
@@ -64,7 +64,7 @@ fn machines_agree_with_the_interpreter() {
     for seed in seeds.clone() {
         let Some(ending) = interpret(&generate(&mut Choices::seeded(seed))) else { continue };
         *if ending.error.is_some() { &mut failed } else { &mut halted } += 1;
-        [0, 0b1111, seed % 64].into_iter().for_each(|options| compare(seed, options, Engine::Model));
+        [0, 0b1111, seed % 96].into_iter().for_each(|options| compare(seed, options, Engine::Model));
     }
     println!("machines {seeds:?}: {halted} halt, {failed} signal an error, and the rest run too long to compare");
     assert!(halted >= seeds.count() / 3, "too few machines halt");
@@ -80,5 +80,5 @@ fn a_machine_that_prints_keeps_its_error_message() {
 #[test]
 fn machines_agree_in_lockstep() {
     let halts = |&seed: &u64| interpret(&generate(&mut Choices::seeded(seed))).is_some_and(|it| it.error.is_none());
-    (0..).filter(halts).take(size(1, 20)).for_each(|seed| compare(seed, seed % 64, Engine::Lockstep));
+    (0..).filter(halts).take(size(1, 20)).for_each(|seed| compare(seed, seed % 96, Engine::Lockstep));
 }
