@@ -5,8 +5,8 @@ use std::path::PathBuf;
 use std::sync::Arc;
 
 use eceval_controller_synth::{Diagnostic, Machine, Passes};
-use eceval_datapath::Boot;
 use eceval_datapath::unit::{self, Mistake, Units};
+use eceval_datapath::{Boot, Design};
 use eceval_machines::{Config, Heap, Sizes};
 use eceval_rtl_out::BadPrefix;
 use eceval_rtl_out::board::{Board, BoardLanguage};
@@ -189,7 +189,7 @@ impl ChipBuilder {
         let prefix =
             self.prefix.as_deref().map(str::parse).transpose().map_err(|error: BadPrefix| Error::new(error))?;
         let compile = || {
-            let (machine, collector) = self.load_machine()?;
+            let (mut machine, collector) = self.load_machine()?;
             let syntax = Syntax::of(&machine)?;
             let board = self.board.as_deref().map(|name| crate::board::find(name, &self.units)).transpose()?;
             let language = self.chosen_language(&machine, board.as_ref(), collector)?;
@@ -205,6 +205,7 @@ impl ChipBuilder {
                 let need = format!("--stack must be at least {SMALLEST_PRINTING_STACK}");
                 return Err(Error::options(format!("the reader and the printer use the stack too, so {need}")));
             }
+            machine.complaints.extend(idle_collector(&machine, &design));
             let (design, machine, board) = (Arc::new(design), Arc::new(machine), board.map(Arc::new));
             Ok(Chip {
                 design,
@@ -313,6 +314,13 @@ impl ChipBuilder {
             units: self.units.clone(),
         })
     }
+}
+
+fn idle_collector(machine: &Machine, design: &Design) -> Option<Diagnostic> {
+    let collector = machine.collector.as_ref().filter(|_| !design.sites.iter().any(|site| site.in_collector))?;
+    let patched = collector.controller.instructions().find(|instruction| instruction.span.file().is_some())?;
+    let message = format!("this has no effect: `{}` allocates nothing, and so has no collector", machine.name);
+    Some(Diagnostic::warning(&patched.span, message))
 }
 
 pub(crate) fn with_compilers_stack<T: Send>(job: impl FnOnce() -> Result<T, Error> + Send) -> Result<T, Error> {

@@ -77,7 +77,7 @@ impl Error {
     /// The file and the line of the first mistake in a machine or a unit, whether that is written in Rust or in Scheme.
     pub fn location(&self) -> Option<(&str, usize)> {
         let Cause::Build(eceval_machines::Error::Machine(mistakes)) = &*self.0 else { return None };
-        mistakes.0.iter().find_map(|mistake| mistake.span.file().zip(mistake.span.line()))
+        mistakes.0.iter().find_map(|mistake| mistake.span.location())
     }
 
     /// Not a `From`, which would make the inner crates' types part of the interface.

@@ -3,8 +3,8 @@
 use std::path::Path;
 
 use eceval_datapath::unit::Direction;
-use eceval_datapath::units::{pins_in, pins_out};
-use eceval_datapath::{Design, Site, Step};
+use eceval_datapath::units::{allocator, pins_in, pins_out};
+use eceval_datapath::{Design, Site, Step, Tag};
 use eceval_sim::session::{Progress, Session};
 use eceval_sim::{Host, Lockstep, Model, State, Verilated, waves};
 
@@ -17,6 +17,7 @@ use crate::{Chip, Counters, Engine, Error, Record, Word};
 pub struct Simulation {
     pub(crate) session: Session,
     syntax: Syntax,
+    has_paused_at_start: bool,
     /// After the session, which must close the file first.
     pub(crate) waves: Unsaved,
 }
@@ -50,7 +51,7 @@ impl Simulation {
         };
         let mut session = Session::new(Host::new(design.clone(), engine).map_err(Error::new)?);
         session.sees_counters = sees_counters;
-        Ok(Self { session, syntax: chip.syntax, waves: Unsaved::default() })
+        Ok(Self { session, syntax: chip.syntax, has_paused_at_start: false, waves: Unsaved::default() })
     }
 
     /// Types `text` and runs until the chip is done with it. An evaluator gives a record for each form. A machine
@@ -84,24 +85,31 @@ impl Simulation {
         }
     }
 
-    /// Runs at least one cycle, and stops before the next in which the controller gets to `label`. That cycle may also
-    /// finish the instruction that leads there, unless the chip was built without [`Pass::Pack`](crate::Pass::Pack).
+    /// Stops before the next cycle in which the controller gets to `label`, unless it has stopped there already. That
+    /// cycle may also finish the instruction that leads there, unless the chip was built without [`Pass::Pack`](crate::Pass::Pack).
     pub fn run_to_label(&mut self, label: &str) -> Result<Pause, Error> {
         let design = self.session.host.design().clone();
         let is_label = |site: &Site| site.is_label && site.block == label;
         if !design.sites.iter().any(is_label) {
             return Err(Error::options(format!("`{}` has no label `{label}`", design.name)));
         }
-        self.run_until(|state| design.sites_at(state.address).any(is_label))
+        let is_there = |state: &State| design.sites_at(state.address).any(is_label);
+        // A machine that halts can stand at its first label before it has run at all.
+        if self.cycle() == 0
+            && !std::mem::replace(&mut self.has_paused_at_start, true)
+            && is_there(self.session.host.state())
+        {
+            return Ok(Pause { reached: true, records: Vec::new() });
+        }
+        self.run_until(is_there)
     }
 
     /// Runs until a cycle has put another word in one of the machine's registers.
     pub fn run_until_changed(&mut self, register: &str) -> Result<Pause, Error> {
-        let design = self.session.host.design();
+        let design = self.session.host.design().clone();
         let missing = || Error::options(format!("`{}` has no register `{register}`", design.name));
-        let index = register_index(design, register).ok_or_else(missing)?;
-        let before = self.session.host.state().registers.get(index).copied();
-        self.run_until(|state| state.registers.get(index).copied() != before)
+        let before = self.register(register).ok_or_else(missing)?;
+        self.run_until(|state| contents(&design, state, register) != Some(before))
     }
 
     fn run_until(&mut self, is_there: impl Fn(&State) -> bool) -> Result<Pause, Error> {
@@ -206,8 +214,8 @@ impl Simulation {
 
     /// What one of the machine's registers holds, or else one of [its collector's](crate::Collector::Book).
     pub fn register(&mut self, name: &str) -> Option<Word> {
-        let index = register_index(self.session.host.design(), name)?;
-        self.session.host.state().registers.get(index).copied().map(Word)
+        let design = self.session.host.design().clone();
+        contents(&design, self.session.host.state(), name)
     }
 
     /// The stack, the first word pushed first.
@@ -231,9 +239,14 @@ impl Simulation {
     }
 }
 
-fn register_index(design: &Design, name: &str) -> Option<usize> {
+fn contents(design: &Design, state: &State, register: &str) -> Option<Word> {
     let mut named = design.machine_registers().enumerate().chain(design.collector_registers());
-    named.find(|(_, register)| register.name == name).map(|(index, _)| index)
+    let word = match named.find(|(_, known)| known.name == register) {
+        Some((index, _)) => state.registers.get(index).copied(),
+        None => (register == allocator::FREE && design.collector_registers().next().is_some())
+            .then(|| eceval_datapath::Word::new(Tag::PAIR, state.free)),
+    };
+    word.map(Word)
 }
 
 impl std::fmt::Debug for Simulation {

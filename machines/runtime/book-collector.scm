@@ -16,16 +16,17 @@
 (define-inline (working-cars) space)
 (define-inline (spare-cars) (%xor space (%layout 'space-difference)))
 
-;; The root is the machine's first register. Its slot is cleared, or the scan would move it a second time.
+;; The root is the machine's first register. Its slot keeps just its type, or the scan would move it a second time.
 (define-inline (root-slot) (%- stack-end (%layout 'register-slots)))
 
 (define-inline (take-root)
   (let* ((slot (root-slot)) (root (%car slot)))
-    (%set-car! slot 0)
+    (%set-car! slot (%retag 0 root))
     root))
 
 (define-inline (resume-with root cars)
-  (%set-car! (root-slot) root)
+  (let ((slot (root-slot)))
+    (%set-car! slot (%retag root (%car slot))))
   (set! space cars))
 
 (define-inline (free-pointer) (%as 'pair (%in 'free)))

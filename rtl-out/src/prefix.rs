@@ -12,7 +12,7 @@ use crate::verilog::within_columns;
 const USUAL: &str = "eceval";
 
 static DECLARATION: LazyLock<Regex> = LazyLock::new(|| pattern(r"(?m)^module (eceval_\w+)"));
-static NAME: LazyLock<Regex> = LazyLock::new(|| pattern(r"\beceval_\w+"));
+static NAME: LazyLock<Regex> = LazyLock::new(|| pattern(r"\beceval_\w+|\bname: ::eceval:"));
 
 fn pattern(text: &str) -> Regex {
     Regex::new(&format!("(?-u){text}")).expect("the patterns are constants")
@@ -43,14 +43,15 @@ impl Default for Prefix {
 }
 
 impl Prefix {
-    /// Renames each module that `files` declare, wherever they mention it. A register's name is left as it is.
+    /// Renames each module that `files` declare, wherever they mention it, and the FuseSoC core. A register's name is left as it is.
     pub fn apply(&self, files: Vec<File>) -> Vec<File> {
         let declarations = files.iter().flat_map(|file| DECLARATION.captures_iter(&file.contents));
         let modules: BTreeSet<_> = declarations.map(|found| found[1].to_vec()).collect();
         let renamed = |text: &[u8]| {
-            let replacement = |found: &Captures| match modules.contains(&found[0]) {
-                true => [self.0.as_bytes(), &found[0][USUAL.len()..]].concat(),
-                false => found[0].to_vec(),
+            let replacement = |found: &Captures| match &found[0] {
+                b"name: ::eceval:" => format!("name: ::{}:", self.0).into_bytes(),
+                module if modules.contains(module) => [self.0.as_bytes(), &module[USUAL.len()..]].concat(),
+                other => other.to_vec(),
             };
             NAME.replace_all(text, replacement).into_owned()
         };

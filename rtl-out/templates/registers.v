@@ -67,6 +67,15 @@ module eceval_registers (
 
   // ---- Loading
 {%- for register in v.registers() %}
+{%- let name = register.name.to_uppercase() %}
+{%- if register.copy.is_some() || register.result.is_some() %}
+{% endif %}
+{%- if let Some(code) = register.copy %}
+  localparam [{{ v.field_bits(Field::Copy) - 1 }}:0] COPY_{{ name }} = {{ v.field_bits(Field::Copy) }}'d{{ code }};
+{%- endif %}
+{%- if let Some(code) = register.result %}
+  localparam [{{ v.field_bits(Field::Result) - 1 }}:0] SET_{{ name }} = {{ v.field_bits(Field::Result) }}'d{{ code }};
+{%- endif %}
 
   always @(posedge clk_i) begin
 {%- if register.is_machine %}
@@ -77,11 +86,11 @@ module eceval_registers (
 {%- else %}
     if (rst_i{% if v.halts() %} || start_i{% endif %}{% if register.is_temporary %} || scrub_i{% endif %}) {{ register.name }}_q <= {{ v.word_bits }}'d0;
 {%- endif %}
-{%- if let Some(code) = register.copy %}
-    else if (copy_to_i == {{ v.field_bits(Field::Copy) }}'d{{ code }}) {{ register.name }}_q <= bus_a;
+{%- if register.copy.is_some() %}
+    else if (copy_to_i == COPY_{{ name }}) {{ register.name }}_q <= bus_a;
 {%- endif %}
-{%- if let Some(code) = register.result %}
-    else if (result_to_i == {{ v.field_bits(Field::Result) }}'d{{ code }} && !waiting_i) {{ register.name }}_q <= result_i[{{ top }}:0];
+{%- if register.result.is_some() %}
+    else if (result_to_i == SET_{{ name }} && !waiting_i) {{ register.name }}_q <= result_i[{{ top }}:0];
 {%- endif %}
   end
 {%- endfor %}

@@ -87,7 +87,9 @@ module eceval_sequencer (
     end
   end
 {% if v.traps(true).is_empty() %}
+{%- if v.is_shaped() %}
   wire [{{ top }}:0] fault_handler = {{ v.state(0) }};
+{%- endif %}
 {%- else %}
   always @(*) begin
     {% for (signal, handler) in v.traps(true) -%}
@@ -121,11 +123,21 @@ module eceval_sequencer (
   // ---- Where the word goes, unless it is a branch that is not taken
 
   wire halts = {{ v.input(Line::Stop) }} != 2'd0;
-  wire to_bus = {{ v.input(Line::ToA) }} || {{ v.input(Line::ToLabel) }} && tag == TAG_LABEL;
 {%- if v.is_shaped() %}
+  wire to_bus = {{ v.input(Line::ToA) }} || {{ v.input(Line::ToLabel) }} && tag == TAG_LABEL;
 {%- include "shaped/next_state.v" %}
 {%- else %}
-  wire [{{ top }}:0] destination = to_bus ? bus_a_i[{{ top }}:0] : {{ v.input(Line::ToLink) }} ? link_o : halts ? state_q : target_i;
+  wire [{{ top }}:0] destination = halts ? state_q
+{%- if v.has(Line::ToA) %}
+                         : to_a_i ? bus_a_i[{{ top }}:0]
+{%- endif %}
+{%- if v.has(Line::ToLabel) %}
+                         : to_label_i && tag == TAG_LABEL ? bus_a_i[{{ top }}:0]
+{%- endif %}
+{%- if v.has(Line::ToLink) %}
+                         : to_link_i ? link_o
+{%- endif %}
+                         : target_i;
 {%- if tables > 0 %}
 
   // ---- Dispatch on the tag. One that has no arm goes to the destination.
@@ -151,14 +163,25 @@ module eceval_sequencer (
 
   // ---- The next word. One that is no branch tests nothing and wants nothing, so it goes to its destination.
 
-  wire holds = {{ v.input(Line::IfTag) }} && tag_matches_i
-            || {{ v.input(Line::IfEqual) }} && equal_i
-            || {{ v.input(Line::IfWaiting) }} && waiting_i
-            || numbers_hold_i != carry_reverses_i;
-  wire faults = !restarts && ({% for (signal, _) in v.traps(true) %}{{ signal }}{% if !loop.last %} || {% endif %}{% else %}1'b0{% endfor %});
+  wire holds = numbers_hold_i != carry_reverses_i
+{%- if v.has(Line::IfTag) %}
+            || if_tag_i && tag_matches_i
+{%- endif %}
+{%- if v.has(Line::IfEqual) %}
+            || if_equal_i && equal_i
+{%- endif %}
+{%- if v.has(Line::IfWaiting) %}
+            || if_waiting_i && waiting_i
+{%- endif %};
+{%- if v.traps(true).is_empty() %}
+
+  assign state_o = is_called_away ? away_handler
+{%- else %}
+  wire faults = !restarts && ({% for (signal, _) in v.traps(true) %}{{ signal }}{% if !loop.last %} || {% endif %}{% endfor %});
 
   assign state_o = faults ? fault_handler
                  : is_called_away ? away_handler
+{%- endif %}
 {%- if tables > 0 %}
                  : hits ? arm
 {%- endif %}
@@ -175,7 +198,7 @@ module eceval_sequencer (
 {%- endif %}
 
   // What this machine may have no use for.
-  wire unused = &{bus_a_i, bus_b_i, overflow, underflow, exhausted};
+  wire unused = &{bus_a_i, bus_b_i, overflow, underflow, exhausted{% if !v.is_shaped() %}, restarts, tag, TAG_LABEL, tag_matches_i, equal_i, waiting_i{% endif %}};
 
 endmodule
 {%- if v.is_shaped() && tables > 0 %}

@@ -11,6 +11,9 @@ use crate::{Counters, Error, Event, Host};
 /// A cycle limit is for evaluating. Printing gets at least this many, so that a small limit still gives answers.
 const PRINTING_CYCLES: u64 = 100_000_000;
 
+/// A timeout waits for a collection to end. One that takes more than this for each cell of memory never will.
+const COLLECTING_CYCLES_A_CELL: u64 = 1000;
+
 /// A watcher is told this often how a run is going. The slowest engine takes a fraction of a second for it.
 const CYCLES_BETWEEN_LOOKS: u64 = 1 << 14;
 
@@ -78,6 +81,8 @@ pub struct Session {
     given: (usize, usize),
     phase: Phase,
     deadline: Option<u64>,
+    /// Whether the chip has been given a timeout in this phase.
+    is_overdue: bool,
     record: Record,
     printed: Printed,
     /// The chip puts a carriage return before each line feed.
@@ -114,6 +119,7 @@ impl Session {
             given: (0, 0),
             phase: Phase::Booting,
             deadline: None,
+            is_overdue: false,
             record: Record::default(),
             printed: Printed::default(),
             holds_return: false,
@@ -153,8 +159,15 @@ impl Session {
         if left == 0 && !self.is_evaluator() {
             return Ok(self.halt(Some("cycle limit reached".into())));
         }
+        if left == 0 && self.is_overdue && self.host.pins().collecting {
+            return Ok(
+                self.halt(Some("cycle limit reached in a collection that does not end, so the chip is stopped".into()))
+            );
+        }
         if left == 0 {
-            (self.host.inputs.timeout, self.deadline) = (true, None);
+            let patience = COLLECTING_CYCLES_A_CELL * u64::from(self.host.design().memory.cells);
+            self.deadline = (!self.is_overdue).then(|| self.host.cycle() + patience);
+            self.host.inputs.timeout |= !std::mem::replace(&mut self.is_overdue, true);
         }
         Ok(match self.host.advance(limit.min(left).max(1))? {
             Event::Sent { byte, decoration: false } => self.hear(byte),
@@ -260,6 +273,7 @@ impl Session {
             Phase::Evaluating => self.max_cycles,
             _ => self.max_cycles.map(|cycles| cycles.max(PRINTING_CYCLES)),
         };
+        self.is_overdue = false;
         self.deadline = allowed.map(|cycles| self.host.cycle().saturating_add(cycles));
         match phase {
             Phase::Reading if !self.has_asked => self.record.source = "the boot program".into(),

@@ -88,7 +88,8 @@ impl Machine {
 
     /// Takes out the block with `label`.
     #[track_caller]
-    pub fn remove(self, label: &str) -> Self {
+    pub fn remove(mut self, label: &str) -> Self {
+        self.0.blame_uses_of(label, &here());
         self.at(label, |blocks, index| drop(blocks.remove(index)))
     }
 
@@ -97,8 +98,13 @@ impl Machine {
     pub fn operations(mut self, text: &str) -> Self {
         let caller = Location::caller();
         let name = format!("the operations at {}:{}", caller.file(), caller.line());
-        match Patch::from_file(&SourceFile::new(name, text)) {
-            Ok(patch) => self.0.apply_patch(&patch),
+        match Patch::from_file(&SourceFile::in_rust(caller, name, text)) {
+            Ok(patch) => match patch.beyond_definitions() {
+                Some(place) => {
+                    self.0.complaints.push(Diagnostic::error(place, "this is not a `define` of an operation"))
+                }
+                None => self.0.apply_patch(&patch),
+            },
             Err(error) => self.0.complaints.push(error),
         }
         self

@@ -2,6 +2,7 @@
 
 use std::collections::BTreeSet;
 
+use eceval_datapath::units::allocator::FREE;
 use eceval_datapath::{Design, Site, symbol_literal};
 use serde::Serialize;
 
@@ -15,9 +16,6 @@ pub enum Grain {
     Instruction,
     Cycle,
 }
-
-/// The collector's register that is wired to the allocator.
-const FREE: &str = "free";
 
 pub struct Tracer {
     pub grain: Grain,

@@ -6,7 +6,7 @@ use eceval::{Chip, ChipBuilder, Collector, ErrorKind, Language};
 use serde_json::Value;
 
 use crate::cases::check_cases;
-use crate::support::{FACTORIAL, answers, check, eceval, portable, power_up};
+use crate::support::{ECEVAL, FACTORIAL, answers, check, eceval, portable, power_up, run};
 
 const LABELS: [&str; 9] = [
     "begin-garbage-collection",
@@ -36,6 +36,7 @@ fn printed(arguments: &[&str]) -> String {
 #[test]
 fn it_serves_every_kind_of_machine_and_agrees_with_its_verilog() {
     check_cases(&["stack", "lazy", "lispbm"], &["--gc", "book"]);
+    check_cases(&["memory"], &["--gc", "book", "--language", "core", "--machine", "fast"]);
     check_cases(&["lispbm/lists"], &["--gc", "book", "--engine", "lockstep", "--gc-stress", "--heap", "300"]);
 }
 
@@ -62,6 +63,40 @@ fn a_program_may_have_the_symbol_broken_heart_and_pointers_of_any_type() {
     let use_all = "(list (car x) ((cadr x)) (caddr x) (cadddr x) (force (list-ref x 4)))";
     let chip = &mut power_up(chip().gc_stress(true));
     check(chip, &[(data, "ok"), (use_all, "(broken-heart 1 \"text\" fresh 2)"), (SHARING, "((1) 1)")]);
+}
+
+#[test]
+fn the_root_keeps_its_type() {
+    let machine = "(controller (assign first (op read)) (perform (op gc-flip)))";
+    for datum in ["fresh", "\"text\"", "(1 2)", "-5", "#\\a"] {
+        let records = power_up(chip().machine_text(machine)).run(datum).unwrap();
+        assert_eq!((records[0].register("first"), records[0].counters.collections), (Some(datum), 1));
+    }
+}
+
+#[test]
+fn a_collection_that_never_ends_meets_the_cycle_limit() {
+    let stuck = "update-cdr (goto (label gc-loop))";
+    let mut chip = power_up(chip().patch_text(stuck));
+    chip.limit_cycles(Some(100_000));
+    let answers = answers(&mut chip, "(gc-flip) 1");
+    assert!(answers.len() == 1 && answers[0].starts_with("cycle limit reached in a collection"), "{answers:?}");
+
+    let mut sound = power_up(self::chip());
+    sound.limit_cycles(Some(1000));
+    assert_eq!(self::answers(&mut sound, "(gc-flip) 1"), ["cycle limit reached", "1"]);
+}
+
+#[test]
+fn a_patch_of_it_that_has_no_effect_is_warned_of() {
+    let idle = eceval(&["check", "--machine", "gcd", "--gc", "book", "--patch", "examples/count-shared.scm"]);
+    assert!(idle.stderr.contains("so has no collector"), "{}", idle.stderr);
+    for (patch, warning) in
+        [("(define (broken-heart? x) #f)", "part of the chip"), ("gc-lop (goto (label gc-flip))", "`gc-loop`?")]
+    {
+        let finished = run(ECEVAL, ".".as_ref(), &["check", "--gc", "book", "--patch", "-"], patch.as_bytes());
+        assert!(finished.status == 0 && finished.stderr.contains(warning), "{}", finished.stderr);
+    }
 }
 
 #[test]
@@ -120,7 +155,7 @@ fn a_test_can_stop_in_it() {
     let mut chip = power_up(chip());
     chip.submit(SHARING);
     assert!(chip.run_to_label("already-moved").unwrap().reached);
-    assert!(chip.register("old").unwrap().address().is_some());
+    assert!(["old", "free"].iter().all(|name| chip.register(name).unwrap().address().is_some()));
     assert_eq!(answers(&mut chip, "7"), ["((1) 1)", "7"]);
 }
 

@@ -60,6 +60,7 @@ fn a_mistake_names_its_line_of_rust() {
         (Machine::built_in("boook"), line!(), "there is no machine `boook`"),
         (book().replace(block("ev-if-decid", [])), line!(), "did you mean `ev-if-decide`"),
         (book().add_after("ev-if", block("ev-if-decide", [])), line!(), "`ev-if-decide`"),
+        (book().remove("ev-if"), line!(), "undefined label `ev-if`"),
         (book().remove("nowhere"), line!(), "has no label `nowhere`"),
     ] {
         let error = portable().controller(machine).build().unwrap_err();
@@ -67,9 +68,11 @@ fn a_mistake_names_its_line_of_rust() {
         assert!(message.contains(expected) && message.contains(&format!("--> {}:{line}:", file!())), "{message}");
         assert_eq!((error.kind(), error.location()), (ErrorKind::Machine, Some((file!(), line as usize))), "{message}");
     }
-    let (unclosed, line) = (book().operations("(define (f x)"), line!());
-    let message = portable().controller(unclosed).build().unwrap_err().to_string();
-    assert!(message.contains(&format!("the operations at {}:{line}", file!())), "{message}");
+    for text in ["(define (f x)", "(defin (f) 2)", "ev-if (goto (label ev-quoted))"] {
+        let (machine, line) = (book().operations(text), line!());
+        let error = portable().controller(machine).build().unwrap_err();
+        assert_eq!(error.location(), Some((file!(), line as usize)), "{error}");
+    }
 }
 
 #[test]
@@ -116,4 +119,10 @@ fn waveforms_are_saved_on_finishing_or_dropping_and_replace_only_their_like() {
 
     fs::write(&vcd, "mine").unwrap();
     assert_eq!(chip.simulate_with_waves(Engine::Model, &vcd).unwrap_err().kind(), ErrorKind::InTheWay);
+}
+
+#[test]
+fn a_run_stops_at_the_label_that_a_machine_starts_at() {
+    let mut chip = power_up(Chip::builder().machine("gcd").set("a", 206).set("b", 40));
+    assert_eq!(std::iter::from_fn(|| chip.run_to_label("test-b").unwrap().reached.then_some(())).count(), 5);
 }

@@ -163,6 +163,30 @@ impl Logic for Undriven {
     }
 }
 
+#[derive(hdl::LogicBlock, Default)]
+struct Keyworded {
+    end: Signal<Local, Bit>,
+    out_o: Signal<Out, Bit>,
+}
+
+impl Logic for Keyworded {
+    #[hdl_gen]
+    fn update(&mut self) {
+        self.end.next = true;
+        self.out_o.next = self.end.val();
+    }
+}
+
+#[test]
+fn a_procedure_may_be_named_as_a_parameter_in_the_library_is() {
+    let unit = || ["x", "y", "f", "z", "k"].into_iter().fold(adder(3), |unit, name| unit.port(name, "sum_o", |_| 0));
+    for machine in ["book", "fast"] {
+        let chip = &mut crate::support::power_up(Chip::builder().machine(machine).unit(unit()));
+        let form = "(list (map + '(1) '(2)) (force (delay 1)) (fold-right + 0 '(1 2)) (sort '(2 1) <) (x))";
+        crate::support::check(chip, &[(form, "((3) 1 3 (1 2) 0)")]);
+    }
+}
+
 #[track_caller]
 fn with_a_port<C: hdl::Block + Default + 'static>() -> Unit<Adding> {
     Unit::new("odd", C::default).port("odd-port", "out_o", |_| 0)
@@ -182,6 +206,7 @@ fn a_mistake_names_its_line_of_rust() {
         (adder(3).output_pin("phase", "sum_o", |_| 0), line!(), "taken by the chip itself"),
         (Unit::new("idle", SlowAdder::default), line!(), "nothing drives the input `start_i`"),
         (with_a_port::<Nested>(), line!(), "its field `inner` is neither"),
+        (with_a_port::<Keyworded>(), line!(), "`end` is named as a keyword"),
         (with_a_port::<Undriven>(), line!(), "nothing drives `out_o`"),
     ] {
         let error = portable().unit(unit).build().unwrap_err();

@@ -77,4 +77,5 @@ fn a_prefix_reaches_a_boards_scripts() {
         assert!(!text.contains("eceval_") && !name.to_string_lossy().contains("eceval_"), "{name:?}");
     }
     assert!(fs::read_to_string(folder.path().join("synth.ys")).unwrap().contains("-top mine_board"));
+    assert!(fs::read_to_string(folder.path().join("eceval.core")).unwrap().contains("name: ::mine:"));
 }

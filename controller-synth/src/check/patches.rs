@@ -93,6 +93,11 @@ fn idle_operations(patch: &Patch, patched: &Machine, conventions: &Conventions) 
     let operations = || patched.instructions().filter_map(Instruction::call).map(|call| &*call.operation.text);
     let is_superseded =
         operations().any(|name| name == first) || in_use.iter().any(|used| used.defined_name() == Some(first));
+    if patched.collector.as_ref().is_some_and(|collector| collector.has_operation(first)) {
+        return Some(
+            warning.with_help(format!("the collector's `{first}` is part of the chip; give yours another name")),
+        );
+    }
     Some(match is_superseded {
         true => warning.with_help(format!("a later definition of `{first}` replaces it")),
         false => warning

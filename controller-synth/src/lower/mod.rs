@@ -1,5 +1,11 @@
 //! Lowering: from a controller and the operations that it reaches to control-flow graphs.
 //!
+//! ```text
+//! (assign val (op car) (reg exp))     =>     b0: if exp is pair goto b1 else b2
+//!                                            b1: v0, v1 <- load exp; val <- v0
+//!                                            b2: jump to wrong-type(exp)
+//! ```
+//!
 //! Routines are lowered on demand and simplified at once, so what a machine does not use is never compiled. The
 //! library's hooks (`start-memory`, `on-heap-exhausted` and so on) join in when the code so far needs them.
 

@@ -1,6 +1,7 @@
 //! Makes one machine out of another.
 
 use super::{Block, Call, Expression, Kind, Machine, Name, Operand};
+use crate::source::Span;
 
 impl Machine {
     /// Replaces the blocks that `blocks` name. A new block goes after the one before it in `blocks`, or at the end.
@@ -31,6 +32,14 @@ impl Machine {
                 *target = new.into();
             }
         }
+    }
+
+    /// Has a complaint about `label` point at `place`, wherever the instruction that names it has no place of its own.
+    pub fn blame_uses_of(&mut self, label: &str, place: &Span) {
+        let instructions = self.blocks.iter_mut().flat_map(|block| &mut block.instructions);
+        let uses =
+            instructions.flat_map(|instruction| names(&mut instruction.kind)).filter(|name| &*name.text == label);
+        uses.filter(|name| name.span.file().is_none()).for_each(|name| name.span = place.clone());
     }
 
     /// Takes out blocks that a patch has left with no use.

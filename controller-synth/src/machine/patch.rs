@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::file::{Contents, Search, contents};
-use super::{Block, Machine, Name};
+use super::{Block, Instruction, Machine, Name};
 use crate::source::{Datum, Diagnostic, SourceFile, Span};
 
 pub struct Patch {
@@ -33,13 +33,19 @@ impl Patch {
         Ok(Self { span: Span::new(file, 0..file.text.len()), blocks, definitions, table, skipped, complaints })
     }
 
+    /// The place of the first thing in it that is no definition.
+    pub fn beyond_definitions(&self) -> Option<&Span> {
+        let labels = self.blocks.iter().filter_map(|block| block.label.as_ref());
+        labels.map(|label| &label.span).chain(self.skipped.iter().map(|form| &form.span)).next()
+    }
+
     /// The blocks for the machine's controller, and those for its collector's. A label that both have means the
-    /// machine's. A new block goes with the one before it, or else with the first that is not new.
+    /// machine's. A new block goes with the one before it, or else with the first label that the patch has or names.
     pub(crate) fn blocks_for(&self, machine: &Machine) -> [Vec<Block>; 2] {
-        let owner = |block: &Block| {
-            machine.controllers().position(|it| block.label_text().is_some_and(|label| it.has_label(label)))
-        };
-        let mut latest = self.blocks.iter().find_map(owner).unwrap_or(0);
+        let owner_of = |label: &Name| machine.controllers().position(|controller| controller.has_label(&label.text));
+        let owner = |block: &Block| block.label.as_ref().and_then(owner_of);
+        let mut named = self.blocks.iter().flat_map(|block| &block.instructions).flat_map(Instruction::labels);
+        let mut latest = self.blocks.iter().find_map(owner).or_else(|| named.find_map(owner_of)).unwrap_or(0);
         let mut shares = [Vec::new(), Vec::new()];
         for block in &self.blocks {
             latest = owner(block).unwrap_or(latest);

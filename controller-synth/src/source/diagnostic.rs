@@ -12,11 +12,17 @@ use codespan_reporting::{files::SimpleFile, term};
 pub struct SourceFile {
     pub name: String,
     pub text: String,
+    /// The place in a user's Rust at which the text was given.
+    rust: Option<&'static Location<'static>>,
 }
 
 impl SourceFile {
     pub fn new(name: impl Into<String>, text: impl Into<String>) -> Arc<Self> {
-        Arc::new(Self { name: name.into(), text: text.into() })
+        Arc::new(Self { name: name.into(), text: text.into(), rust: None })
+    }
+
+    pub fn in_rust(place: &'static Location<'static>, name: impl Into<String>, text: impl Into<String>) -> Arc<Self> {
+        Arc::new(Self { name: name.into(), text: text.into(), rust: Some(place) })
     }
 }
 
@@ -55,6 +61,12 @@ impl Span {
     pub(crate) fn covers(&self, inner: &Span) -> bool {
         let (Some((file, range)), Some((inner_file, inner))) = (&self.text, &inner.text) else { return false };
         Arc::ptr_eq(file, inner_file) && range.start <= inner.start && inner.end <= range.end
+    }
+
+    /// A file and a line that an editor can open.
+    pub fn location(&self) -> Option<(&str, usize)> {
+        let rust = self.text.as_ref().and_then(|(file, _)| file.rust);
+        rust.map(|place| (place.file(), place.line() as usize)).or_else(|| self.file().zip(self.line()))
     }
 
     /// Counted from 1.

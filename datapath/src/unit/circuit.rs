@@ -11,6 +11,25 @@ use rust_hdl::prelude::{Block, Verilog, check_all};
 
 use super::verilog::{self, Role};
 
+/// The words of Verilog and SystemVerilog that Rust allows as the name of a field.
+const KEYWORDS: &str = "\
+    alias always always_comb always_ff always_latch and assert assign assume automatic before begin bind bins binsof \
+    bit buf bufif0 bufif1 byte case casex casez cell chandle checker class clocking cmos config constraint context \
+    cover covergroup coverpoint cross deassign default defparam design disable dist edge end endcase endchecker \
+    endclass endclocking endconfig endfunction endgenerate endgroup endinterface endmodule endpackage endprimitive \
+    endprogram endproperty endsequence endspecify endtable endtask event eventually expect export extends first_match \
+    force foreach forever fork forkjoin function generate genvar global highz0 highz1 iff ifnone ignore_bins \
+    illegal_bins implements implies import incdir include initial inout input inside instance int integer interconnect \
+    interface intersect join join_any join_none large liblist library local localparam logic longint macromodule \
+    matches medium modport module nand negedge nettype new nexttime nmos nor noshowcancelled not notif0 notif1 null or \
+    output package packed parameter pmos posedge primitive priority program property protected pull0 pull1 pulldown \
+    pullup pulsestyle_ondetect pulsestyle_onevent pure rand randc randcase randsequence rcmos real realtime reg \
+    release repeat restrict rnmos rpmos rtran rtranif0 rtranif1 scalared sequence shortint shortreal showcancelled \
+    signed small soft solve specify specparam string strong strong0 strong1 supply0 supply1 table tagged task this \
+    throughout time timeprecision timeunit tran tranif0 tranif1 tri tri0 tri1 triand trior trireg typedef union unique \
+    unique0 unsigned until until_with untyped uwire var vectored void wait wait_order wand weak weak0 weak1 wildcard \
+    wire with within wor xnor xor";
+
 #[derive(Clone)]
 pub struct Circuit {
     /// Also the stem of the file that it belongs in.
@@ -84,6 +103,11 @@ impl Circuit {
         let survey = verilog::survey(circuit.as_ref());
         if let Some(field) = survey.unsupported.first() {
             return Some(format!("its field `{field}` is neither a `Signal` nor a `DFF` of `Bit` or `Bits`"));
+        }
+        // A register's name gets a suffix.
+        let mut bare = survey.signals.iter().filter(|signal| signal.role != Role::Register);
+        if let Some(signal) = bare.find(|signal| KEYWORDS.split(' ').any(|word| word == signal.name)) {
+            return Some(format!("its field `{}` is named as a keyword of Verilog", signal.name));
         }
         if !matches!(circuit.hdl(), Verilog::Combinatorial(_)) {
             return Some("its `update` lacks `#[hdl_gen]`".into());

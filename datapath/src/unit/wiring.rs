@@ -72,6 +72,10 @@ impl Wiring {
             (None, drive) => self.inputs.push((terminal.clone(), drive)),
             (Some((_, Drive::Lines(lines))), Drive::Lines(more)) => lines.extend(more),
             (Some((_, old)), new) if *old == new => {}
+            (Some((_, Drive::Wire(CoreWire::BusB))), Drive::Wire(CoreWire::BusA)) => self.complain(format!(
+                "the input `{name}` is already driven by bus B, and a first operand of two comes on bus A; describe \
+                 this command before any that has `{name}` alone"
+            )),
             (Some(_), _) => self.complain(format!("the input `{name}` is already driven by something else")),
         }
         terminal

@@ -10,6 +10,9 @@ use rust_hdl::prelude::*;
 use crate::unit::{Description, Presence, Shape};
 use crate::{CoreWire, Design, Line};
 
+/// The book's name for the pointer to the next cell.
+pub const FREE: &str = "free";
+
 #[derive(LogicBlock, Default)]
 struct Allocator {
     clk_i: Signal<In, Clock>,
@@ -77,7 +80,7 @@ impl Heap {
 
 pub(super) fn unit() -> Description<()> {
     Description::of_core::<Allocator>("allocator", include_str!("allocator.rs"))
-        .drawn_as(Shape::Pointer, "free")
+        .drawn_as(Shape::Pointer, FREE)
         .present(Presence::WhenRaised(&[Line::Allocate]))
         .obeys("allocate_i", Line::Allocate)
         .reads("mask_i", CoreWire::AddressMask)

@@ -3,6 +3,7 @@
 
 use eceval_controller_synth::machine::build::{self, *};
 use eceval_controller_synth::machine::{Block, Call, Collector, Instruction, Operand, WiredRegister};
+use eceval_datapath::units::allocator;
 
 #[rustfmt::skip]
 const REGISTERS: [&str; 12] = [
@@ -27,7 +28,7 @@ const OPERATIONS: &[(&str, &str)] = &[
 ];
 
 /// As in the book, the collector and `cons` have one `free` between them.
-const FREE: WiredRegister = WiredRegister { name: "free", read: "free-pointer", write: "set-free-pointer!" };
+const FREE: WiredRegister = WiredRegister { name: allocator::FREE, read: "free-pointer", write: "set-free-pointer!" };
 
 pub(crate) fn collector() -> Collector {
     let blocks = [vec![entry()], scanning(), relocation(), flip()].concat();

@@ -171,9 +171,7 @@ fn primitive(name: &str, own: &str, definitions: &BTreeMap<&str, &Datum>, place:
 fn closure(target: &Datum, body: &[Datum], procedures: &BTreeSet<&str>, analysed: bool) -> Datum {
     let (named, rest) = target.split_tail();
     let parameters = target.as_signature().map_or_else(|| Datum::list([]), |(_, parameters)| parameters);
-    let code =
-        Datum::list(std::iter::once(parameters).chain(body.iter().map(|form| with_procedures(form, procedures))));
-    let code = Datum::form("quasiquote", [code]);
+    let code = Datum::form("quasiquote", [Datum::list(within(&parameters, body, procedures))]);
     if !analysed {
         return Datum::form("%static", [quote("closure"), code, Datum::symbol("the-global-environment")]);
     }
@@ -197,15 +195,26 @@ fn instruction(kind: &Datum, name: &Datum) -> [Datum; 3] {
     ]
 }
 
-/// Replaces the name of each built-in procedure with the quoted procedure.
+/// Replaces the name of each built-in procedure with the quoted procedure, unless a parameter hides it.
 fn with_procedures(form: &Datum, procedures: &BTreeSet<&str>) -> Datum {
     match (form.as_symbol(), form.as_list()) {
         (Some(name), _) if procedures.contains(name) => {
             Datum::form("unquote", [Datum::symbol(&format!("{name}/quoted"))])
+        }
+        _ if let Some((parameters, body)) = form.as_lambda() => {
+            Datum::form("lambda", within(parameters, body, procedures))
         }
         (_, Some(items)) if form.unquoted().is_none() => {
             Datum::list(items.iter().map(|item| with_procedures(item, procedures)))
         }
         _ => form.clone(),
     }
+}
+
+/// The parameters, and then the body with its procedures in place.
+fn within(parameters: &Datum, body: &[Datum], procedures: &BTreeSet<&str>) -> Vec<Datum> {
+    let (fixed, rest) = parameters.split_tail();
+    let is_hidden = |name: &str| fixed.iter().chain(rest).any(|parameter| parameter.as_symbol() == Some(name));
+    let visible = procedures.iter().copied().filter(|name| !is_hidden(name)).collect();
+    std::iter::once(parameters.clone()).chain(body.iter().map(|form| with_procedures(form, &visible))).collect()
 }

@@ -20,5 +20,6 @@ pub fn test_bench(design: &Design) -> Result<Option<File>, Error> {
     let v = &View::new(design);
     let first_values = v.exposed().iter().zip(first_values).map(|(name, word)| (name.as_str(), word.0)).collect();
     let tags = design.tag_names.iter().map(|(tag, name)| (tag.0, name.replace('-', "_"))).collect();
-    File::render("tb/eceval_tb.v", &Bench { v, first_values, tags }).map(super::within_columns).map(Some)
+    let file = File::render("tb/eceval_tb.v", &Bench { v, first_values, tags })?;
+    Ok(Some(File::new(file.path, super::layout::finished(&String::from_utf8_lossy(&file.contents)))))
 }
