@@ -165,7 +165,9 @@ impl<'a> Flow<'a> {
 
     fn run(&self, step: &Step, command: &mut Command) -> Result<(), Error> {
         let log = self.path(step.log);
-        let streams = fs::File::create(&log).and_then(|file| Ok((file.try_clone()?, file)));
+        // The tool may write that file too, and what it prints must not land on top of that.
+        let file = fs::write(&log, "").and_then(|()| fs::File::options().append(true).open(&log));
+        let streams = file.and_then(|file| Ok((file.try_clone()?, file)));
         let (out, errors) = streams.map_err(Error::io("write", &log))?;
         let status = command.stdout(out).stderr(errors).status();
         if status.map_err(Error::io("run", command.get_program().as_ref()))?.success() {

@@ -75,7 +75,8 @@ impl Recipe {
                 Boot::Flash(address) if design.pins().any(|placed| placed.pin.name == flash::PINS) => Some(address),
                 _ => None,
             },
-            synthesis: Step::new(needs.synthesis, "-s synth.ys", "eceval.json", "synthesis.log"),
+            // Once it has run ABC, YoWASP's Yosys prints nothing more, not even an error. Only its log has that.
+            synthesis: Step::new(needs.synthesis, "-q -l synthesis.log -s synth.ys", "eceval.json", "synthesis.log"),
             routing: Step::new(needs.routing, &route, routed, "route.log"),
             packing: Step::new(needs.packing, &format!("{pack} {first} {second}"), bitstream, "pack.log"),
             loading: Step::new(needs.loading, &load, bitstream, "load.log"),
@@ -87,13 +88,14 @@ impl Recipe {
     }
 
     /// The files that `make` has the tools write.
-    pub(super) fn made(&self) -> [&'static str; 5] {
-        [self.synthesis.product, self.routing.product, self.bitstream, CELL_COUNTS, TIMING]
+    pub(super) fn made(&self) -> [&'static str; 6] {
+        [self.synthesis.product, self.synthesis.log, self.routing.product, self.bitstream, CELL_COUNTS, TIMING]
     }
 
     /// Those, and the files that `eceval build` adds.
     pub(crate) fn products(&self) -> Vec<&'static str> {
-        self.made().into_iter().chain(self.steps().map(|step| step.log)).chain([DELAYS, REPORT]).collect()
+        let logs = self.steps().map(|step| step.log).into_iter().filter(|log| !self.made().contains(log));
+        self.made().into_iter().chain(logs).chain([DELAYS, REPORT]).collect()
     }
 
     /// A command by which `make` tells eceval that the tools may have changed those files.

@@ -31,7 +31,7 @@ all: {{ recipe.bitstream }}
 
 {{ recipe.synthesis.product }}: synth.ys $(wildcard rtl/*.v)
 	$(tell_eceval)
-	{{ recipe.synthesis.make_command() }} $(or_fail)
+	{{ recipe.synthesis.make_command() }} || { grep -A 4 ERROR {{ recipe.synthesis.log }}; false; } $(or_fail)
 	$(tell_eceval)
 
 {{ recipe.routing.product }}: {{ recipe.synthesis.product }} {{ recipe.constraints }}
