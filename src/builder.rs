@@ -7,7 +7,7 @@ use std::sync::Arc;
 use eceval_controller_synth::{Diagnostic, Machine, Passes};
 use eceval_datapath::unit::{self, Mistake, Units};
 use eceval_datapath::{Boot, Design};
-use eceval_machines::{Config, Heap, Sizes};
+use eceval_machines::{Config, Dialect, Heap, Sizes};
 use eceval_rtl_out::BadPrefix;
 use eceval_rtl_out::board::{Board, BoardLanguage};
 
@@ -241,24 +241,30 @@ impl ChipBuilder {
         board: Option<&Board>,
         collector: eceval_machines::Collector,
     ) -> Result<Language, Error> {
-        let full = match board {
-            _ if machine.evaluator.is_none() => machine.needs_full_language(),
-            Some(board) => board.language == BoardLanguage::Full,
-            None => !self.portable,
+        let dialect = Dialect::of(machine).map_err(Error::machine)?;
+        let usual = match board.map(|board| board.language) {
+            _ if machine.evaluator.is_none() && machine.needs_full_language() => Language::Full,
+            _ if machine.evaluator.is_none() => Language::Core,
+            Some(BoardLanguage::Full) => Language::Full,
+            Some(BoardLanguage::Core) => Language::Core,
+            None if self.portable => Language::Core,
+            None if dialect.is_scheme => Language::R7rs,
+            None => Language::Full,
         };
         let single_cells_only = match collector {
             eceval_machines::Collector::Copying => None,
+            eceval_machines::Collector::MarkSweep if !dialect.makes_runs => None,
             eceval_machines::Collector::MarkSweep => Some("the mark-sweep collector frees"),
             eceval_machines::Collector::Book => Some("the book's collector moves"),
         };
         match (self.language, single_cells_only) {
-            (Some(Language::Full), Some(collector)) => Err(Error::options(format!(
+            (Some(Language::Full | Language::R7rs), Some(collector)) => Err(Error::options(format!(
                 "{collector} single cells, and the full language's vectors and strings are runs of cells; use \
                  --language core or --gc copying"
             ))),
             (Some(language), _) => Ok(language),
-            (None, None) if full => Ok(Language::Full),
-            (None, _) => Ok(Language::Core),
+            (None, None) => Ok(usual),
+            (None, Some(_)) => Ok(Language::Core),
         }
     }
 
@@ -289,6 +295,7 @@ impl ChipBuilder {
             language: match language {
                 Language::Core => eceval_machines::Language::Core,
                 Language::Full => eceval_machines::Language::Full,
+                Language::R7rs => eceval_machines::Language::R7rs,
             },
             collector,
             sizes: Sizes {

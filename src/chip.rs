@@ -37,7 +37,7 @@ impl Chip {
 
     /// Powers the chip up in the engine of your choice.
     pub fn simulate_with(&self, engine: Engine) -> Result<Simulation, Error> {
-        Simulation::new(self, engine, None)
+        Simulation::new(self, engine, None, |_| {})
     }
 
     /// Like [`simulate_with`](Self::simulate_with), and writes waveforms to a VCD file, with a layout for GTKWave
@@ -46,7 +46,7 @@ impl Chip {
     pub fn simulate_with_waves(&self, engine: Engine, vcd: impl AsRef<Path>) -> Result<Simulation, Error> {
         let vcd = vcd.as_ref();
         let drafts = crate::waves::drafts(self, engine, [Some(vcd), None], Overwrite::Own)?;
-        let mut simulation = Simulation::new(self, engine, Some(drafts.place(vcd)))?;
+        let mut simulation = Simulation::new(self, engine, Some(drafts.place(vcd)), |_| {})?;
         simulation.waves.0 = Some(drafts);
         Ok(simulation)
     }

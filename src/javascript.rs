@@ -26,7 +26,7 @@ fn parse(text: &str) -> Option<Tree> {
 
 /// The program as one form for the chip. A refusal is a form too, on the line that it is about.
 pub(crate) fn translate(program: &Text) -> Text {
-    let translator = Translator { text: &program.text, depth: 0, in_function: false };
+    let translator = Translator { text: &program.text, depth: 0, in_function: false, in_loop: false };
     let refused = || Refusal { row: 0, reason: "the parser gave up".into() };
     let text = match parse(&program.text).ok_or_else(refused).and_then(|tree| translator.program(tree.root_node())) {
         Ok(component) => component.to_string(),
@@ -64,6 +64,7 @@ struct Translator<'a> {
     text: &'a str,
     depth: usize,
     in_function: bool,
+    in_loop: bool,
 }
 
 fn parts(node: Node) -> Vec<Node> {
@@ -138,7 +139,7 @@ impl Translator<'_> {
             .child_by_field_name("parameter")
             .map_or_else(|| self.field(node, "parameters").map(parts), |only| Ok(vec![only]))?;
         let names = parameters.into_iter().map(|parameter| self.name(parameter)).collect::<Translated<Vec<_>>>()?;
-        let (inside, body) = (Self { in_function: true, ..*self }, self.field(node, "body")?);
+        let (inside, body) = (Self { in_function: true, in_loop: false, ..*self }, self.field(node, "body")?);
         let code = inside.component(body)?;
         Ok([Datum::list(names), if body.kind() == "statement_block" { code } else { Datum::form("return", [code]) }])
     }
@@ -168,6 +169,9 @@ impl Translator<'_> {
             "binary_expression" if OPERATORS.contains(&operator()?) => {
                 combination(operator()?, vec![of("left")?, of("right")?])
             }
+            "binary_expression" if matches!(operator()?, "&&" | "||") => {
+                Datum::form("logical", [Datum::symbol(operator()?), of("left")?, of("right")?])
+            }
             "unary_expression" if operator()? == "!" => combination("!", vec![of("argument")?]),
             "unary_expression" if operator()? == "-" => combination("-unary", vec![of("argument")?]),
             "binary_expression" | "unary_expression" => {
@@ -188,6 +192,15 @@ impl Translator<'_> {
                     [of("condition")?, inner.braces(self.field(node, "consequence")?)?, alternative],
                 )
             }
+            "while_statement" => {
+                let body = Self { in_loop: true, ..inner }.braces(self.field(node, "body")?)?;
+                Datum::form("while", [of("condition")?, body])
+            }
+            "break_statement" | "continue_statement" if !self.in_loop => {
+                return Err(self.refuse(node, "this is outside any loop"));
+            }
+            "break_statement" if parts(node).is_empty() => Datum::form("break", []),
+            "continue_statement" if parts(node).is_empty() => Datum::form("continue", []),
             "statement_block" => inner.braces(node)?,
             "arrow_function" => Datum::form("lambda", inner.function(node)?),
             "function_declaration" => Datum::form(

@@ -43,6 +43,7 @@ mod cli;
 mod error;
 #[cfg(feature = "javascript")]
 mod javascript;
+mod loading;
 pub mod machine;
 mod machine_source;
 mod options;

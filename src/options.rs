@@ -28,6 +28,8 @@ choice! {
         Core = "core",
         /// Adds the numeric tower, vectors, mutable strings, continuations and the rest of R4RS.
         Full = "full",
+        /// Adds most of R7RS-small, with macros, and names from MIT Scheme and Racket. It is for the Scheme evaluators.
+        R7rs = "r7rs",
     }
 }
 

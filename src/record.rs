@@ -14,6 +14,11 @@ pub struct Record {
     pub output: String,
     /// The chip's error message.
     pub error: Option<String>,
+    /// After an error, the procedures that were in progress, innermost first, as far as they are known. One that has
+    /// called itself is named once.
+    pub backtrace: Vec<String>,
+    /// After an error within `load`, the name of each file being loaded and the line of its form, innermost first.
+    pub loading: Vec<(String, usize)>,
     /// From the end of reading the form to the start of printing its value.
     pub counters: Counters,
     /// The line of its text on which the form began, counted from 1.
@@ -52,7 +57,9 @@ impl Record {
     }
 
     pub(crate) fn new(record: session::Record) -> Self {
-        let session::Record { value, registers, output, error, counters, line, .. } = record;
-        Self { value, registers, output, error, counters: Counters::new(counters), line }
+        let session::Record { value, registers, output, error, counters, line, whereabouts, .. } = record;
+        let backtrace = whereabouts.frames.into_iter().map(|frame| frame.name).collect();
+        let loading = whereabouts.loading.into_iter().map(|place| (place.source, place.line)).collect();
+        Self { value, registers, output, error, backtrace, loading, counters: Counters::new(counters), line }
     }
 }

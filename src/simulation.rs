@@ -5,6 +5,7 @@ use std::path::Path;
 use eceval_datapath::unit::Direction;
 use eceval_datapath::units::{allocator, pins_in, pins_out};
 use eceval_datapath::{Design, Site, Step, Tag};
+use eceval_machines::Dialect;
 use eceval_sim::session::{Progress, Session};
 use eceval_sim::{Host, Lockstep, Model, State, Verilated, waves};
 
@@ -33,8 +34,8 @@ pub struct Pause {
 }
 
 impl Simulation {
-    /// With `vcd`, the signals go to that file.
-    pub(crate) fn new(chip: &Chip, engine: Engine, vcd: Option<&Path>) -> Result<Self, Error> {
+    /// With `vcd`, the signals go to that file. `warn` is told of doubts about the files that are loaded.
+    pub(crate) fn new(chip: &Chip, engine: Engine, vcd: Option<&Path>, warn: fn(&str)) -> Result<Self, Error> {
         let design = &chip.design;
         let waves_failed = |error: waves::Error| Error::new(eceval_sim::Error::from(error));
         let model = || Model::new(design.clone());
@@ -49,13 +50,20 @@ impl Simulation {
             Engine::Lockstep => Box::new(Lockstep::new(design.clone(), model(), verilated()?)),
             Engine::Netlist => Box::new(crate::board::netlist(chip, vcd)?),
         };
-        let mut session = Session::new(Host::new(design.clone(), engine).map_err(Error::new)?);
+        let mut host = Host::new(design.clone(), engine).map_err(Error::new)?;
+        let dialect = Dialect::of(&chip.machine).map_err(Error::machine)?;
+        if chip.machine.evaluator.is_some() && dialect.is_scheme {
+            host.serve(crate::loading::finder(warn));
+            host.unwinder = dialect.unwinder().filter(|_| sees_counters);
+        }
+        let mut session = Session::new(host);
         session.sees_counters = sees_counters;
         Ok(Self { session, syntax: chip.syntax, has_paused_at_start: false, waves: Unsaved::default() })
     }
 
     /// Types `text` and runs until the chip is done with it. An evaluator gives a record for each form. A machine
-    /// that halts takes the text as data for `read`, and gives one record.
+    /// that halts takes the text as data for `read`, and gives one record. `load` finds files from the current folder,
+    /// and `exit` drops the rest of the text.
     pub fn run(&mut self, text: &str) -> Result<Vec<Record>, Error> {
         self.submit(text);
         let mut records = Vec::new();

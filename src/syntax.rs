@@ -2,7 +2,7 @@
 
 use eceval_controller_synth::Machine;
 use eceval_machines::Dialect;
-use eceval_sim::session;
+use eceval_sim::source;
 
 use crate::Error;
 use crate::text_file::Text;
@@ -30,11 +30,11 @@ impl Syntax {
     }
 }
 
-pub(crate) fn for_reader(syntax: Syntax, program: Text) -> session::Text {
-    let Text { name, text, .. } = match syntax {
+pub(crate) fn for_reader(syntax: Syntax, program: Text) -> source::Text {
+    let Text { name, text, path, .. } = match syntax {
         Syntax::Scheme => program,
         #[cfg(feature = "javascript")]
         Syntax::JavaScript => crate::javascript::translate(&program),
     };
-    session::Text { name, text }
+    source::Text { name, text, path }
 }

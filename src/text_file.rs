@@ -1,7 +1,7 @@
 //! Text as editors save it. Every file that eceval reads comes through here.
 
 use std::io::Read;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
@@ -15,13 +15,14 @@ pub(crate) struct Text {
     pub(crate) name: String,
     /// With `\n` for every line end.
     pub(crate) text: String,
+    pub(crate) path: Option<PathBuf>,
     /// Set if the encoding had to be guessed and the guess could matter.
     pub(crate) warning: Option<String>,
 }
 
 impl Text {
     pub(crate) fn new(name: impl Into<String>, text: &str) -> Self {
-        Self { name: name.into(), text: text.replace("\r\n", "\n").replace('\r', "\n"), warning: None }
+        Self { name: name.into(), text: text.replace("\r\n", "\n").replace('\r', "\n"), path: None, warning: None }
     }
 
     /// `-` is standard input.
@@ -35,7 +36,7 @@ impl Text {
         if source.take(LARGEST_BYTES + 1).read_to_end(&mut bytes).map_err(failed)? as u64 > LARGEST_BYTES {
             return Err(failed(std::io::Error::other(format!("it is larger than {} MiB", LARGEST_BYTES >> 20))));
         }
-        Ok(Self::decode(&name, &bytes))
+        Ok(Self { path: (path != "-").then(|| path.to_owned()), ..Self::decode(&name, &bytes) })
     }
 
     fn decode(name: &str, bytes: &[u8]) -> Self {

@@ -123,6 +123,8 @@ pub struct Memory {
 pub struct Image {
     pub start: u32,
     pub cells: Vec<Cell>,
+    /// How many of the first cells are symbols.
+    pub symbols: u32,
     pub boot: Boot,
 }
 

@@ -9,6 +9,7 @@ pub mod console;
 mod design;
 mod encoding;
 mod function;
+mod halted;
 pub mod keys;
 mod lines;
 mod listing;
@@ -29,6 +30,7 @@ pub use design::{
 };
 pub use encoding::{Encoding, Field, Sequencing, bits_for};
 pub use function::{Function, Gives, Operation};
+pub use halted::{Call, Halted, Unwinder};
 pub use lines::{Line, Raised};
 pub use literals::{CHARACTER_NAMES, character_literal, string_literal, symbol_literal};
 pub use micro::{Access, Action, Address, Bus, Condition, Microword, Next, RegisterId, Source, Stop};

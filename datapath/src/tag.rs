@@ -59,6 +59,8 @@ tags! {
     STRING = 0x5c, "string";
     /// Laid out like a string.
     VECTOR = 0x5d, "vector";
+    /// Points to (type . contents): a record, a port, a bytevector, or any other type that R7RS adds.
+    RECORD = 0x5e, "record";
 }
 
 impl Tag {

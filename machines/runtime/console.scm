@@ -1,7 +1,8 @@
 ;;; Characters to and from the byte streams: UTF-8, line ends, echo and the editing of a line.
 
 (define (put-char c)
-  (cond ((%< #\x7f c) (put-encoded (datum-of c) #xc0 #xe0))
+  (cond ((and r7rs? sink) (add-to-port! sink c))
+        ((%< #\x7f c) (put-encoded (datum-of c) #xc0 #xe0))
         (else (when (%eq? c #\newline) (%do 'send #\return))
               (%do 'send c))))
 
@@ -42,17 +43,26 @@
 (define booting? #f)
 (define-inline (stop-booting) unspecified)
 
+;; load.scm replaces these.
+(define-inline (notice-host byte) unspecified)
+(define-inline (forget-host) unspecified)
+(define-inline (note-form-in-file) unspecified)
+(define-inline (leave-file) unspecified)
+(define-inline (end-loading) unspecified)
+
 (define (peek-char)
   (let ((count taken))
-    (if (%eq? count entered)
-        (begin (if booting? (type-boot-char) (edit-line)) (peek-char))
-        (%car (ring-slot count)))))
+    (cond ((and r7rs? source) (peek-in source))
+          ((%eq? count entered) (if booting? (type-boot-char) (edit-line)) (peek-char))
+          (else (%car (ring-slot count))))))
 
 (define (next-char)
-  (let ((c (peek-char)))
-    (set! taken (%+ taken 1))
-    (when (%eq? c lost) (read-error "read error: input was lost on the serial line" absent))
-    c))
+  (if (and r7rs? source)
+      (take-from source)
+      (let ((c (peek-char)))
+        (set! taken (%+ taken 1))
+        (when (%eq? c lost) (read-error "read error: input was lost on the serial line" absent))
+        c)))
 
 (define-inline (discard-input)
   (let ((count typed))
@@ -81,12 +91,13 @@
 (define-inline (edit-line)
   (let ((byte (%in 'receive)) (begun pending))
     (set! pending nothing-pending)
+    (notice-host byte)
     (cond ((%< delete-byte byte) (take-encoded byte))
           ((%eq? begun literal-next) (type-byte byte byte))
           ((or (%eq? byte literal-next) (%eq? byte escape-byte)) (set! pending byte))
           ((%eq? byte end-of-input) (end-line eof))
           ((or (%eq? byte backspace) (%eq? byte delete-byte)) (rub-out))
-          ((%eq? byte carriage-return) (set! pending byte) (type-line-end))
+          ((%eq? byte carriage-return) (set! pending byte) (forget-host) (type-line-end))
           ((%eq? byte line-feed) (unless (%eq? begun carriage-return) (type-line-end)))
           ((not (skip-escaped byte begun)) (type-byte byte byte)))))
 

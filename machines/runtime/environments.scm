@@ -62,7 +62,27 @@
           ((symbol? more-names) (%cons (frame-with-rest names values '() '()) env))
           ((and (pair? more-names) (pair? more-values))
            (let ((more-names (%cdr more-names))) (check more-names (%cdr more-values))))
-          (else (wrong-argument-count (arity-of names) values)))))
+          (else (wrong-argument-count (name-of-applied names) (arity-of names) values)))))
+
+;;; A procedure does not hold its name. For an error message, that is looked for where the procedure was made.
+
+;; In an evaluator that has a register for the procedure being applied, these read it and load it.
+(define-inline (being-applied) #f)
+(define-inline (note-applied! procedure) unspecified)
+
+(define-inline (name-of-applied parameters)
+  (let ((procedure (being-applied)))
+    (and (compound-procedure? procedure) (%eq? (%car (%car procedure)) parameters) (procedure-name procedure))))
+
+(define-inline (procedure-name procedure)
+  (let frames ((env (%cdr procedure)))
+    (if (pair? env)
+        (let ((frame (%car env)) (outer (%cdr env)))
+          (let scan ((names (%car frame)) (values (%cdr frame)))
+            (cond ((not (pair? names)) (frames outer))
+                  ((%eq? (%car values) procedure) (%car names))
+                  (else (let ((names (%cdr names))) (scan names (%cdr values)))))))
+        (symbol-with-value procedure))))
 
 (define (frame-with-rest names values frame-names frame-values)
   (if (pair? names)
@@ -96,9 +116,11 @@
             (next more pair))
           first))))
 
+(define-inline (keyword-value name env) (%car (find-binding name env)))
+
 ;; If the keyword has been rebound, the form is an application, and its operator has just been looked up.
 (define (expand-derived-form exp env)
-  (let* ((name (head exp)) (value (%car (find-binding name env))))
+  (let* ((name (head exp)) (value (keyword-value name env)))
     (cond ((%is? 'syntax value) (if full? (transform-in env value exp) (transform value exp)))
           ((%is? 'missing value) (no-value name value))
           (else (%cons (quotation value) (%cdr exp))))))
@@ -110,6 +132,7 @@
 (define (value-thunk value) (expression-thunk (quotation value) '()))
 
 (define (closure-thunk procedure arguments)
+  (note-applied! procedure)
   (let ((env (extend-environment (procedure-parameters procedure) arguments (procedure-environment procedure))))
     (make-procedure no-frame (procedure-body procedure) env)))
 

@@ -10,6 +10,11 @@
 (define-failure (bad-syntax form) (fail "bad syntax" form))
 (define-failure (fail-plainly message) (fail message absent))
 
-(define-failure (on-stack-overflow) (fail-plainly "stack overflow"))
-(define-failure (on-stack-underflow) (fail-plainly "stack underflow"))
+;; An error that no handler of the program's can catch.
+(define-inline (abort message)
+  (when (and r7rs? evaluator?) (forget-handlers))
+  (fail-plainly message))
+
+(define-failure (on-stack-overflow) (abort "stack overflow"))
+(define-failure (on-stack-underflow) (abort "stack underflow"))
 (define-failure (on-bad-label x) (fail "wrong type in goto" x))

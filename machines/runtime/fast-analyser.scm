@@ -3,9 +3,9 @@
 ;;; Code is made back to front: `next` is what runs after the expression, with its value in `val`. A scope lists
 ;;; the names of the environment's values; an internal definition's is wrapped as (name), since it may be a hole.
 
-;; Until it first runs, code is ((parameters . body) . #f). Top-level code has no frame of its own.
-(define (deferred body) (%make 'unanalysed (%cons no-frame body) #f))
-(define (top-level-code exp) (deferred (%cons exp '())))
+;; Until it first runs, code is ((parameters . body) . its return). Top-level code has no frame of its own.
+(define (deferred body end) (%make 'unanalysed (%cons no-frame body) end))
+(define (top-level-code exp) (deferred (%cons exp '()) return-code))
 
 ;; A typed form is analysed in the reader's room, or with the heap full not even (set! x '()) could run.
 (define-variable analysing-input? #f)
@@ -18,21 +18,22 @@
   (top-level-code exp))
 
 (define-inline (analysed code)
-  (or (%cdr code) (analyse-now code)))
+  (let ((next (%cdr code)))
+    (if (%is? 'return next) (analyse-now code) next)))
 
 (define (analyse-now code)
   (let* ((source (%car code)) (parameters (%car source)) (body (%cdr source))
          (result (if (%eq? parameters no-frame)
-                     (analyse-top-level body)
-                     (analyse-body source '() return-code))))
+                     (analyse-top-level body (%cdr code))
+                     (analyse-body source '() (%cdr code)))))
     (%set-cdr! code result)
     (when analysing-input? (set-analysing-input! #f))
     result))
 
 ;; Each form of a top-level `begin` is analysed only once those before it have run, and perhaps rebound a keyword.
-(define-inline (analyse-top-level body)
+(define-inline (analyse-top-level body end)
   (let ((exp (first-exp body)) (rest (%cdr body)))
-    (analyse exp '() (if (null? rest) return-code (deferred rest)))))
+    (analyse exp '() (if (null? rest) end (deferred rest end)))))
 
 ;; The expression whose value is what `val` already holds.
 (define same-again (%word 'syntax 0))
@@ -47,22 +48,30 @@
                   (let* ((yes (analyse (if-consequent exp) scope next))
                          (branch (%make 'branch yes (analyse (if-alternative exp) scope next))))
                     (analyse (if-predicate exp) scope branch)))
-                 ((%eq? operator 'lambda)
-                  (let* ((code (analyse-body (checked-lambda exp) scope return-code))
-                         (template (%cons (arity-of (%car (%cdr exp))) code)))
-                    (%make 'closure-maker template next)))
+                 ((%eq? operator 'lambda) (analyse-lambda exp scope next return-code))
                  ((%eq? operator 'begin)
                   (let ((body (begin-actions exp)))
-                    (if (and (null? scope) (%is? 'return next)) (deferred body) (analyse-sequence body scope next))))
+                    (if (and (null? scope) (%is? 'return next))
+                        (deferred body next)
+                        (analyse-sequence body scope next))))
                  ((%eq? operator 'define)
-                  (let ((store (store-code (definition-variable exp) scope next)))
-                    (analyse (definition-value exp) scope store)))
+                  (let* ((name (definition-variable exp))
+                         (store (store-code name scope next))
+                         (value (definition-value exp)))
+                    (if (lambda? value)
+                        (analyse-lambda value scope store (return-from name))
+                        (analyse value scope store))))
                  ((%eq? operator 'set!)
                   (let* ((name (assignment-variable exp))
                          (code (analyse (assignment-value exp) scope (store-code name scope next))))
                     (with-bound name scope code)))
                  ((expansion exp scope) => (lambda (expanded) (analyse (%car expanded) scope next)))
                  (else (analyse-application exp scope next)))))))
+
+(define (analyse-lambda exp scope next end)
+  (let* ((code (analyse-body (checked-lambda exp) scope end))
+         (template (%cons (arity-of (%car (%cdr exp))) code)))
+    (%make 'closure-maker template next)))
 
 (define (constant? exp) (or (self-evaluating? exp) (quoted? exp)))
 (define (constant-value exp) (if (pair? exp) (text-of-quotation exp) exp))
@@ -158,7 +167,7 @@
     (let holes ((rest scope) (code (analyse-sequence (%cdr source) scope next)))
       (if (%eq? rest names)
           code
-          (let* ((code (%make 'bind 1 code)) (hole (%as 'hole (%car (%car rest)))))
+          (let* ((code (%make 'bind 1 code)) (hole (hole-for (%car (%car rest)))))
             (holes (%cdr rest) (%make 'right-constant hole code)))))))
 
 ;;; Applications. The last operand goes in `right`, and those before it on the stack; but a global procedure with
@@ -215,6 +224,10 @@
                        (analyse (%car backwards) scope (%make 'to-right 0 next)))))
         (let back ((rest (%cdr backwards)) (code code))
           (if (null? rest) code (back (%cdr rest) (analyse (%car rest) scope (%make 'push 0 code))))))))
+
+;; For r7rs/redefinition.scm.
+(define (replace-text! procedure name text)
+  (%set-car! procedure (%cons (arity-of (%car text)) (%make 'unanalysed text (return-from name)))))
 
 ;;; Two expansions that can be simpler here.
 

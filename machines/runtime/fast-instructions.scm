@@ -4,17 +4,25 @@
 ;;; cycle both dispatches on an instruction and reads it. An environment is a plain list of values, innermost
 ;;; first. A closure is ((arity . code) . environment). The stack holds operands, and frames (code . environment).
 
-(define-instructions immediate return finish)
+(define-instructions immediate finish)
 (define-instructions pointer
-  constant global local-0 local-1 local-2 local-3 local-n check
+  return constant global local-0 local-1 local-2 local-3 local-n check
   right-constant right-0 right-1 right-2 to-right push unstack
   branch closure-maker set-global set-local bind unbind unanalysed call call-1 call-2
   add subtract less greater at-most at-least same-value eq cons car cdr null-test pair-test not)
 
-;; The value of an internal definition that has not run yet. It points to the symbol.
-(define-tags pointer hole)
-
+;; Every chain ends in a return, which points to the name of its procedure if that has one.
 (define return-code (%word 'return 0))
+(define-inline (return-from name) (%as 'return name))
+
+(define-inline (name-of-code code)
+  (let walk ((code code))
+    (if (%is? 'return code) (and (not (%eq? code return-code)) (%as 'symbol code)) (walk (%cdr code)))))
+
+;; A hole is the value of an internal definition that has not run yet, and points to the name too. No return is ever a
+;; value, so the two share a tag.
+(define-inline (hole-for name) (%as 'return name))
+(define-inline (hole? value) (%is? 'return value))
 
 (define-inline (fetch code) (%prefetch code))
 (define-inline (field code) (%car code))
@@ -35,7 +43,7 @@
 (define-inline (set-local! count value env) (%set-car! (outer-environment env count) value))
 
 (define-failure (report-hole hole) (no-value (%as 'symbol hole) unassigned))
-(define-inline (check-assigned value) (when (%is? 'hole value) (report-hole value)))
+(define-inline (check-assigned value) (when (hole? value) (report-hole value)))
 
 (define-inline (global-value symbol)
   (let ((value (%car symbol)))
@@ -48,7 +56,7 @@
     (%car symbol)))
 
 (define-failure (not-callable x)
-  (cond ((%is? 'hole x) (report-hole x))
+  (cond ((hole? x) (report-hole x))
         ((%is? 'missing x) (no-value who x))
         (else (not-a-procedure x))))
 
@@ -138,7 +146,7 @@
     (append-two (cond ((%eq? count arity) arguments)
                       ((and (below-zero? arity) (not (%< count (fixed-count arity))))
                        (with-rest arguments (fixed-count arity)))
-                      (else (wrong-argument-count arity arguments)))
+                      (else (wrong-argument-count (name-of-code (closure-code closure)) arity arguments)))
                 (%cdr closure))))
 
 (define (with-rest arguments fixed)

@@ -35,7 +35,7 @@
 (define-failure (out-of-memory)
   (set! grace? #t)
   (when evaluator? (%clear-registers))
-  (fail-plainly "out of memory"))
+  (abort "out of memory"))
 
 (define (gc-flip)
   (collect-now)

@@ -3,7 +3,8 @@
 ;;;   (literal value)   (name symbol)   (application function arguments)   (operator symbol operands)
 ;;;   (conditional predicate consequent alternative)   (lambda parameters body)   (sequence statements)
 ;;;   (block body)   (return expression)   (assignment symbol value)   (declaration symbol value)
-;;;   (function symbol parameters body)   (refused message)
+;;;   (function symbol parameters body)   (logical symbol first second)   (while predicate body)   (break)   (continue)
+;;;   (refused message)
 
 (forget-globals)
 
@@ -25,6 +26,10 @@
 (define-inline (name-assignment? component) (tagged-list? component 'assignment))
 (define-inline (declaration? component) (tagged-list? component 'declaration))
 (define-inline (function-declaration? component) (tagged-list? component 'function))
+(define-inline (logical-composition? component) (tagged-list? component 'logical))
+(define-inline (while-loop? component) (tagged-list? component 'while))
+(define-inline (break? component) (tagged-list? component 'break))
+(define-inline (continue? component) (tagged-list? component 'continue))
 
 (define-inline (first-part component) (%car (from-first component)))
 (define-inline (second-part component) (%car (from-second component)))
@@ -32,6 +37,13 @@
 
 (define (operator-combination->application component)
   (list3 'application (list2 'name (first-part component)) (second-part component)))
+
+(define (logical->conditional component)
+  (let ((first (second-part component)) (second (third-part component)))
+    (%cons 'conditional
+           (if (%eq? (first-part component) '&&)
+               (list3 first second '(literal #f))
+               (list3 first '(literal #t) second)))))
 
 (define (function->declaration component)
   (list3 'declaration (first-part component) (%cons 'lambda (from-second component))))
@@ -74,6 +86,19 @@
     (when (%eq? height 0) (on-stack-underflow))
     (%do 'set-stack-pointer height)
     (set! marker (%cdr (%- height 1)))))
+
+;;; A loop notes the height of the stack in a frame of its own, under a name that no program can spell.
+
+(define loop-names (%static 'pair hidden-name '()))
+;; `comp`, `env` and `continue` lie on the stack while the body runs.
+(define saved-by-loop 3)
+
+(define (with-loop env) (extend-environment loop-names (%cons (%in 'stack-pointer) '()) env))
+
+(define-inline (revert-stack-to-loop env)
+  (let ((height (%car (find-binding hidden-name env))))
+    (unless (fixnum? height) (fail-plainly "bad syntax: this is outside any loop"))
+    (%do 'set-stack-pointer (%+ height saved-by-loop))))
 
 (define-inline (initialize-stack)
   (set! marker 0)
@@ -144,10 +169,12 @@
 (define (write x) (print-value x))
 (define (display x) (if (string? x) (put-string x) (print-value x)))
 
-(define (print-value x)
+(define print-value print-pairs)
+
+(define (print-pairs x)
   (let next ((x x) (open 0))
     (if (pair? x)
-        (begin (put-char #\[) (print-value (%car x)) (put-string ", ") (next (%cdr x) (%+ open 1)))
+        (begin (put-char #\[) (print-pairs (%car x)) (put-string ", ") (next (%cdr x) (%+ open 1)))
         (begin (cond ((fixed-word x) => put-string)
                      ((and full? (flonum? x)) (put-list (js-numeral x)))
                      (else (set! quoting #t) (print-atom x)))
@@ -166,4 +193,5 @@
         name-assignment? declaration? function-declaration? first-part second-part third-part
         operator-combination->application function->declaration unknown-component scan-out-declarations
         list-of-unassigned with-frame get-current-environment set-current-environment!
-        push-marker-to-stack revert-stack-to-marker is-truthy?)
+        push-marker-to-stack revert-stack-to-marker is-truthy?
+        logical-composition? while-loop? break? continue? logical->conditional with-loop revert-stack-to-loop)

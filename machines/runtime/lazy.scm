@@ -19,7 +19,9 @@
 ;; The parameters whose operands are delayed. The library's procedures are strict, like primitives, and so is a
 ;; rest parameter: it is a list, and no list holds a thunk.
 (define (lazy-parameters procedure)
-  (if (and (compound-procedure? procedure) (in-heap? procedure)) (procedure-parameters procedure) '()))
+  (if (and (compound-procedure? procedure) (in-heap? (procedure-body procedure)))
+      (procedure-parameters procedure)
+      '()))
 
 (define (delayed-operands procedure operands env)
   (let next ((parameters (lazy-parameters procedure)) (operands operands) (thunks '()))

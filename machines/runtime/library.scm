@@ -22,7 +22,7 @@
     (let ((env (%car environments)))
       (unless (null? (%cdr environments)) (wrong-operand-count environments))
       (unless (%is? 'global-environment env) (wrong-type env))))
-  (expression-thunk exp (get-global-environment)))
+  (expression-thunk (if r7rs? (prepared exp) exp) (get-global-environment)))
 
 (define-interpreted (map f x . y)
   (if (null? y) (map-one f x '()) (map-many f (cons x y) '())))

@@ -7,7 +7,6 @@
 (define-global t 't)
 (define-global eval 'eval)
 
-(define-inline (name->datum symbol) (if (%eq? symbol 'nil) '() symbol))
 (define fixed-names `((() . "nil") (,(%word 'closure 0) . "#<closure>") (,unspecified . "t")))
 
 ;;; Syntax.
@@ -61,7 +60,7 @@
              (let* ((name (%car names)) (names (%cdr names)) (rest (%cdr values)) (binding (%cons name (%car values))))
                (next names rest (%cons binding env))))
             ((and (null? names) (null? values)) env)
-            (else (wrong-argument-count (arity-of parameters) arguments))))))
+            (else (wrong-argument-count (symbol-with-value closure) (arity-of parameters) arguments))))))
 
 ;;; Fundamentals and extensions.
 

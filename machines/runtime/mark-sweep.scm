@@ -108,3 +108,6 @@
               (begin (%set-car! below (%flip-mark car))
                      (next below below (closed) (%+ live 1)))
               (next below end runs live))))))
+
+;; Under the full language, only an extension of `lispbm` can ask for this.
+(define-failure (reserve-cells count) (fail-plainly "vectors and strings need --gc copying"))

@@ -17,11 +17,14 @@
           (else (fixed-count n)))))
 (define-inline (fixed-count arity) (%xor arity -1))
 
-(define-failure (wrong-argument-count arity arguments)
-  (let ((given (%cons 'but (list2 'given arguments))))
-    (if (below-zero? arity)
-        (fail-with "wrong number of arguments: takes at least" (%cons (fixed-count arity) given))
-        (fail-with "wrong number of arguments: takes" (%cons arity given)))))
+;; `name` is the procedure's, or #f.
+(define-failure (wrong-argument-count name arity arguments)
+  (let* ((given (%cons 'but (list2 'given arguments)))
+         (count (if (below-zero? arity)
+                    (%cons 'at (%cons 'least (%cons (fixed-count arity) given)))
+                    (%cons arity given)))
+         (takes (%cons 'takes count)))
+    (fail-with "wrong number of arguments:" (if name (%cons name takes) takes))))
 
 (define-inline (apply-primitive-procedure primitive arguments)
   (define (otherwise) (apply-primitive primitive arguments))

@@ -3,9 +3,12 @@
 ;; Whether the form being evaluated is a definition or an assignment.
 (define-variable acknowledge? #f)
 
+;; Whether the driver loop is only on its way to a handler of exceptions: see r7rs/control.scm.
+(define-inline (resuming?) (and r7rs? evaluator? resumption))
+
 (define-inline (initialize-stack)
   (%do 'set-stack-pointer 0)
-  (%do 'clear-statistics))
+  (unless (resuming?) (%do 'clear-statistics)))
 
 (define (put-heading x after-blank-line?)
   (when evaluator? (%do 'set-decoration 1))
@@ -16,20 +19,27 @@
   (when evaluator? (%do 'set-decoration 0)))
 
 (define-inline (enter-prompting)
-  (when evaluator?
+  (when (and evaluator? (not (resuming?)))
+    (end-loading)
     (enter-phase prompting)
     (set-room)))
 
 (define (prompt-for-input prompt)
   (enter-prompting)
-  (unless booting? (put-heading prompt #t)))
+  (unless (or booting? (resuming?)) (put-heading prompt #t)))
 
 (define (read)
-  (let ((form (read-form)))
+  (let ((form (if (resuming?) (take-resumption) (read-form))))
     (cond ((not evaluator?) (if (eof-object? form) (%halt) form))
           ((in-phase? evaluating) form)
           ((eof-object? form) (if booting? (begin (stop-booting) (%restart)) (read)))
-          (else (begin-evaluation form) form))))
+          (else (begin-evaluation form) (if r7rs? (prepared-input form) form)))))
+
+(define (prepared-input form)
+  (begin-afresh)
+  (let ((exp (prepared form)))
+    (unless (%eq? exp form) (set! acknowledge? (acknowledges? exp)))
+    exp))
 
 (define-inline (begin-evaluation form)
   (set! acknowledge? (and (pair? form) (or (%eq? (%car form) 'define) (%eq? (%car form) 'set!))))

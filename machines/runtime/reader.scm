@@ -21,6 +21,7 @@
   (let ((mark open-quote))
     (when mark (read-quoted mark)))
   (do () ((%< open-lists 1)) (read-token))
+  (leave-file)
   (abandon-form))
 
 ;;; Tokens. A token is a datum, or a piece of punctuation: its character under another tag.
@@ -83,7 +84,9 @@
   (let next ((characters '()))
     (let ((c (needed-char)))
       (cond ((%eq? c open-quote) (set! open-quote #f) (reverse! characters))
-            ((%eq? c #\\) (next (keep (read-escape (needed-char)) characters)))
+            ((%eq? c #\\)
+             (let ((c (needed-char)))
+               (next (if (and r7rs? (continues-line? c)) characters (keep (read-escape c) characters)))))
             (else (next (keep c characters)))))))
 
 (define-inline (read-escape c)
@@ -106,9 +109,12 @@
            (let ((word (read-word c)))
              (cond (skipping #f)
                    ((and (%eq? (%car word) #\.) (null? (%cdr word))) (punctuation #\.))
-                   (else (or (parse-number word) (name->datum (intern (pack word)))))))))))
+                   (else (or (parse-literal word) (name->datum (intern (pack word)))))))))))
 
+;; Another dialect replaces these.
+(define-inline (parse-literal word) (parse-number word))
 (define-inline (name->datum symbol) symbol)
+(define-inline (abbreviated keyword datum) (list2 keyword datum))
 
 (define (make-literal-string characters)
   (or skipping (%make 'text (pack characters) '())))
@@ -143,6 +149,7 @@
   (cond ((take-char? #\|) (skip-block-comment) gap)
         ((take-char? #\;) (punctuation #\;))
         ((%eq? (peek-char) #\() (punctuation #\#))
+        ((and r7rs? (begins-more-hash? (peek-char))) (read-more-hash))
         ((take-char? #\\)
          (let ((word (read-word (needed-char))))
            (cond (skipping #f)
@@ -177,11 +184,13 @@
               ((%eq? c #\() (read-list (punctuation #\))))
               ((%eq? c #\[) (read-list (punctuation #\])))
               ((or (closer? c) (%eq? c #\.)) (unexpected token))
+              ((and r7rs? (%eq? c #\=)) (read-labelled))
               (else
                (let ((datum (read-datum)))
-                 (cond ((find-entry c abbreviations) => (lambda (entry) (list2 (%cdr entry) datum)))
+                 (cond ((find-entry c abbreviations) => (lambda (entry) (abbreviated (%cdr entry) datum)))
                        ((%eq? c #\;) gap)
                        ((%eq? c #\#) (make-literal-vector datum))
+                       ((and r7rs? (%eq? c #\u)) (make-literal-bytevector datum))
                        (else (fail-plainly "read error: a curly quote mark; write ' or \" instead")))))))
       token))
 
@@ -206,10 +215,12 @@
 
 ;; The next datum, or the end-of-file object. At the prompt, the status port shows when the form begins.
 (define (read-form)
+  (when r7rs? (set! datum-labels '()))
   (skip-blanks)
   (or (take-char? eof)
       (begin
         (when (and evaluator? (in-phase? prompting)) (enter-phase reading))
+        (note-form-in-file)
         (let ((item (read-item (read-token))))
           (cond ((%eq? item gap)
                  (when (and evaluator? (in-phase? reading)) (enter-phase prompting))

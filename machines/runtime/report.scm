@@ -5,10 +5,17 @@
 
 (define condition-cell (%cells 1))
 
+;; A decoration with nothing in it is a debugger's last chance to look at the stack.
+(define-inline (show-stack)
+  (%do 'set-decoration 1)
+  (%do 'set-decoration 0))
+
 ;; `who` is the name or primitive to blame, #f for none, or #t if the culprit is the list of `error`'s irritants.
 (define-failure (fail-in message culprit)
+  (when evaluator? (show-stack))
   (%do 'set-stack-pointer 0)
   (lower-shield)
+  (when r7rs? (offer-to-handlers message culprit))
   (%set-car! condition-cell message)
   (%set-cdr! condition-cell culprit)
   (signal (%as 'condition condition-cell)))
@@ -27,11 +34,11 @@
 (define-failure (on-interrupt)
   (discard-input)
   (repair-allocator)
-  (fail-plainly "interrupted"))
+  (abort "interrupted"))
 
 (define-failure (on-timeout)
   (repair-allocator)
-  (fail-plainly "cycle limit reached"))
+  (abort "cycle limit reached"))
 
 ;; Prints a condition, or any other value, as an error.
 (define (print-error x)

@@ -14,6 +14,16 @@
                  (next rest (%cons word packed)))))
           (else (next (%cdr rest) (%cons (%car rest) packed))))))
 
+(define (text->list text)
+  (let next ((text text) (word 0) (backwards '()))
+    (cond ((char? word) (next text 0 (%cons word backwards)))
+          ((not (%eq? word 0))
+           (next text
+                 (if full? (%shift-right word 9) (unsigned-quotient word 512))
+                 (%cons (%as 'char (%- (%and word 511) 1)) backwards)))
+          ((pair? text) (next (%cdr text) (%car text) backwards))
+          (else (reverse! backwards)))))
+
 ;; The first of `entries` whose cdr is `text`, or #f. A symbol is such an entry.
 (define (find-text text entries)
   (and (pair? entries)
@@ -45,3 +55,13 @@
                    symbol))
                 ((same-text? (%cdr address) text) (%as 'symbol address))
                 (else (scan (%+ address 1))))))))
+
+;; A symbol whose global value is `value`, or #f.
+(define (symbol-with-value value)
+  (let scan ((address (%layout 'image-start)))
+    (cond ((%eq? address (%layout 'symbols-end))
+           (let next ((bucket (datum-of buckets)))
+             (and (%< bucket (%+ (datum-of buckets) bucket-count))
+                  (or (find-entry value (%car bucket)) (next (%+ bucket 1))))))
+          ((%eq? (%car address) value) (%as 'symbol address))
+          (else (scan (%+ address 1))))))

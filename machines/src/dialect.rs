@@ -16,11 +16,26 @@ pub struct Dialect {
     pub(crate) full_files: Files,
     /// Whether environments are the book's lists of frames, which a machine's own operations can search.
     pub(crate) has_books_frames: bool,
-    /// Whether a closure holds code that is analysed when it is first called, rather than its text.
-    pub(crate) analyses: bool,
+    pub(crate) code: Code,
+    /// The register that holds the procedure being applied, if the controller has it.
+    pub(crate) procedure_register: &'static str,
+    /// Whether its programs are Scheme, so that it can have `load` and all of R7RS.
+    pub is_scheme: bool,
+    /// Whether the full language gives its programs vectors and strings, which are runs of cells.
+    pub makes_runs: bool,
     pub collector: Collector,
     pub syntax: Syntax,
     pub(crate) conventions: Conventions,
+}
+
+/// What a closure holds.
+#[derive(Clone, Copy)]
+pub(crate) enum Code {
+    Text,
+    /// Its text, until that is analysed at the first call.
+    Analysed,
+    /// The tagged lists of the JavaScript edition.
+    Components,
 }
 
 /// What programs are written in.
@@ -38,7 +53,10 @@ impl Dialect {
         files: &[],
         full_files: &[],
         has_books_frames: false,
-        analyses: false,
+        code: Code::Text,
+        procedure_register: "proc",
+        is_scheme: true,
+        makes_runs: true,
         collector: Collector::Copying,
         syntax: Syntax::Scheme,
         conventions: Conventions {

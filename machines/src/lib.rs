@@ -1,5 +1,6 @@
 //! Internal to eceval: the built-in machines, their run-time library, and the way from both to a [`Design`].
 
+mod backtrace;
 mod controllers;
 mod dialect;
 mod driver;
@@ -18,11 +19,12 @@ use eceval_datapath::unit::Units;
 use eceval_datapath::units::streams::{receives, sends};
 use eceval_datapath::{Boot, Control, Design};
 
-/// The level of the language that programs and operations are written in.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+/// The level of the language that programs and operations are written in. Each has all of the one before.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Language {
     Core,
     Full,
+    R7rs,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -117,7 +119,7 @@ pub fn ir(stage: Stage, machine: &Machine, config: &Config, design: &Design) -> 
 }
 
 fn prepared(machine: &Machine, config: &Config) -> Result<(Machine, Options), Diagnostic> {
-    let full_language = config.language == Language::Full;
+    let full_language = config.language >= Language::Full;
     let options = Options { passes: config.passes, full_language, conventions: conventions(machine)? };
     Ok((driver::reporting_phases(with_collector(machine.clone(), config.collector)), options))
 }
@@ -152,7 +154,7 @@ pub fn compile(machine: &Machine, config: &Config) -> Result<Microprogram, Diagn
 
 /// Says which of the unknown names the full language has.
 fn pointing_to_full(errors: Diagnostics, machine: &Machine, config: &Config, console: runtime::Console) -> Diagnostics {
-    if config.language == Language::Full || errors.0.iter().all(|error| error.unknown.is_none()) {
+    if config.language >= Language::Full || errors.0.iter().all(|error| error.unknown.is_none()) {
         return errors;
     }
     let full = Config { language: Language::Full, collector: Collector::Copying, ..config.clone() };
@@ -163,4 +165,15 @@ fn pointing_to_full(errors: Diagnostics, machine: &Machine, config: &Config, con
             false => error,
         });
     Diagnostics(advised.collect())
+}
+
+/// The lowest level of the language above the chip's own that has this global name.
+pub fn level_with(name: &str, machine: &Machine, config: &Config) -> Option<Language> {
+    let binds = |language| {
+        let config = Config { language, collector: Collector::Copying, ..config.clone() };
+        let console = runtime::Console { reads: true, prints: true };
+        runtime::library(machine, &config, console).is_ok_and(|library| library.binds(name))
+    };
+    let mut higher = [Language::Full, Language::R7rs].into_iter().filter(|&language| language > config.language);
+    higher.find(|&language| binds(language))
 }

@@ -42,7 +42,7 @@ pub struct DoesNotFit {
 impl DoesNotFit {
     fn advice(&self) -> String {
         match self.largest_heap {
-            0 if self.language == Language::Full => {
+            0 if self.language >= Language::Full => {
                 "the start-up data leave no heap, and --language core has less".into()
             }
             0 => "nothing is left for a heap".into(),

@@ -87,4 +87,9 @@ pub trait Engine {
     fn observe(&mut self, state: &mut State);
 
     fn cell(&self, address: u32) -> Cell;
+
+    /// Whether it types requests for a [`Receipt`](crate::Receipt) itself, so that the host must not.
+    fn asks_for_receipts(&self) -> bool {
+        false
+    }
 }

@@ -1,6 +1,8 @@
 //! Internal to eceval: the cycle-accurate model, the Verilator engines, lockstep, and the host's end of the pins.
 
+mod definitions;
 mod engine;
+pub mod files;
 mod flash;
 mod host;
 mod lockstep;
@@ -8,11 +10,12 @@ mod model;
 pub mod netlist;
 mod receipt;
 pub mod session;
+pub mod source;
 pub mod verilator;
 pub mod waves;
 
 pub use engine::{Counters, Engine, Error, Inputs, MemoryWrite, Pins, State};
-pub use host::{Event, Host};
+pub use host::{Event, Frame, Host, Whereabouts};
 pub use lockstep::{Disagreement, Lockstep};
 pub use model::Model;
 pub use netlist::Netlist;

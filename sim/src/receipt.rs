@@ -26,6 +26,9 @@ impl Receipt {
     /// Not to be sent inside a UTF-8 sequence, or after Ctrl-V.
     pub const REQUEST: [u8; 2] = [MARK, DELETE];
 
+    /// The length of a receipt.
+    pub(crate) const BYTES: usize = 1 + RUBBED_OUT.len();
+
     pub fn hear(&mut self, byte: u8) -> Heard {
         match self.rest.strip_prefix(&[byte]) {
             Some(rest) => self.rest = rest,

@@ -6,7 +6,8 @@ use std::ops::ControlFlow;
 use eceval_datapath::keys::{END_OF_INPUT, literally};
 use eceval_datapath::{Kind, Notation, Phase, Source, Stop, Word};
 
-use crate::{Counters, Error, Event, Host};
+use crate::source::{Line, Text};
+use crate::{Counters, Error, Event, Host, Whereabouts};
 
 /// A cycle limit is for evaluating. Printing gets at least this many, so that a small limit still gives answers.
 const PRINTING_CYCLES: u64 = 100_000_000;
@@ -16,13 +17,6 @@ const COLLECTING_CYCLES_A_CELL: u64 = 1000;
 
 /// A watcher is told this often how a run is going. The slowest engine takes a fraction of a second for it.
 const CYCLES_BETWEEN_LOOKS: u64 = 1 << 14;
-
-/// Scheme text for the chip to read.
-pub struct Text {
-    pub name: String,
-    /// With `\n` for every line end.
-    pub text: String,
-}
 
 /// What a form, or the whole run of a machine that halts, came to.
 #[derive(Clone, Debug, Default)]
@@ -36,6 +30,11 @@ pub struct Record {
     /// The name of its text, and the line of that on which the form began.
     pub source: String,
     pub line: usize,
+    pub whereabouts: Whereabouts,
+    /// What the host can add to the error.
+    pub help: Option<String>,
+    /// The status with which the form has ended the program.
+    pub exit: Option<u8>,
     pub is_acknowledgement: bool,
     pub halted: bool,
     /// The line that a chip built with `stats` printed.
@@ -45,12 +44,12 @@ pub struct Record {
 /// How far a session has come.
 pub struct Pace<'a> {
     pub cycles: u64,
-    /// The text that the chip is working through, and how much of it the chip has been given.
-    pub text: Option<&'a Text>,
-    pub given_bytes: usize,
-    pub given_lines: usize,
+    /// The last that the chip has been given.
+    pub last_line: Option<&'a Line>,
 }
 
+/// Gives help for an error message.
+type Helper = Box<dyn Fn(&str) -> Option<String> + Send>;
 type Watcher = Box<dyn FnMut(Pace) -> ControlFlow<()> + Send>;
 
 pub enum Progress {
@@ -71,14 +70,16 @@ pub struct Session {
     pub sees_counters: bool,
     /// It may cut the session short, which is then idle from that moment on.
     pub watch: Option<Watcher>,
+    pub helper: Helper,
     pub was_cut_short: bool,
+    /// Whether a form has called `exit`.
+    pub has_exited: bool,
     /// What the chip last printed to ask for a form.
     pub prompt: Vec<u8>,
     is_prompt_complete: bool,
     next_look: u64,
-    texts: VecDeque<Text>,
-    /// How much of the first text the chip has been given, in bytes and in lines.
-    given: (usize, usize),
+    /// Each text that is not over, by the last line of it that the chip has been given.
+    texts: VecDeque<Line>,
     phase: Phase,
     deadline: Option<u64>,
     /// Whether the chip has been given a timeout in this phase.
@@ -111,12 +112,13 @@ impl Session {
             keeps_output: true,
             sees_counters: true,
             watch: None,
+            helper: Box::new(|_| None),
             was_cut_short: false,
+            has_exited: false,
             prompt: Vec::new(),
             is_prompt_complete: false,
             next_look: 0,
             texts: VecDeque::new(),
-            given: (0, 0),
             phase: Phase::Booting,
             deadline: None,
             is_overdue: false,
@@ -129,7 +131,7 @@ impl Session {
     }
 
     pub fn submit(&mut self, text: Text) {
-        self.texts.push_back(text);
+        self.texts.push_back(Line::before_first(text));
     }
 
     pub fn is_evaluator(&self) -> bool {
@@ -138,8 +140,8 @@ impl Session {
 
     /// The lines that the form just read stands on.
     pub fn form_lines(&self) -> impl Iterator<Item = &str> {
-        let lines = self.texts.front().into_iter().flat_map(|text| text.text.lines());
-        lines.take(self.given.1).skip(self.record.line.saturating_sub(1))
+        let lines = self.texts.front().into_iter().flat_map(|last| last.text.text.lines().take(last.number));
+        lines.skip(self.record.line.saturating_sub(1))
     }
 
     /// Runs at most `limit` cycles.
@@ -164,7 +166,8 @@ impl Session {
                 self.halt(Some("cycle limit reached in a collection that does not end, so the chip is stopped".into()))
             );
         }
-        if left == 0 {
+        // Input that is on its way to or from a file must not be lost.
+        if left == 0 && !self.host.is_serving() {
             let patience = COLLECTING_CYCLES_A_CELL * u64::from(self.host.design().memory.cells);
             self.deadline = (!self.is_overdue).then(|| self.host.cycle() + patience);
             self.host.inputs.timeout |= !std::mem::replace(&mut self.is_overdue, true);
@@ -194,10 +197,10 @@ impl Session {
     /// Gives the cycles that may pass before it is asked again.
     fn consult_watcher(&mut self) -> u64 {
         let Some(watch) = &mut self.watch else { return u64::MAX };
-        let (cycles, (given_bytes, given_lines)) = (self.host.cycle(), self.given);
+        let (cycles, last) = (self.host.cycle(), self.texts.front());
         if cycles >= self.next_look {
             self.next_look = cycles + CYCLES_BETWEEN_LOOKS;
-            self.was_cut_short |= watch(Pace { cycles, text: self.texts.front(), given_bytes, given_lines }).is_break();
+            self.was_cut_short |= watch(Pace { cycles, last_line: last }).is_break();
         }
         self.next_look - cycles
     }
@@ -206,23 +209,20 @@ impl Session {
     fn feed(&mut self) -> Progress {
         self.has_asked = true;
         let is_evaluator = self.is_evaluator();
-        let Some(text) = self.texts.front() else {
+        let Some(last) = self.texts.front_mut() else {
             if is_evaluator && self.phase == Phase::Prompting {
                 return Progress::Idle;
             }
             self.host.queue([END_OF_INPUT]);
             return Progress::Working;
         };
-        let (bytes, lines) = self.given;
-        let rest = text.text.get(bytes..);
-        let Some(line) = rest.map(|rest| rest.split('\n').next().unwrap_or_default()) else {
+        let Some(line) = last.next() else {
             self.texts.pop_front();
-            self.given = (0, 0);
             self.host.queue(is_evaluator.then_some(END_OF_INPUT));
             return Progress::Working;
         };
-        self.host.queue(line.bytes().flat_map(literally).chain([b'\n']));
-        self.given = (bytes + line.len() + 1, lines + 1);
+        self.host.queue(line.as_str().bytes().flat_map(literally).chain([b'\n']));
+        *last = line;
         Progress::Working
     }
 
@@ -278,11 +278,15 @@ impl Session {
         match phase {
             Phase::Reading if !self.has_asked => self.record.source = "the boot program".into(),
             Phase::Reading => {
-                self.record.source = self.texts.front().map(|text| text.name.clone()).unwrap_or_default();
-                self.record.line = self.given.1;
+                let line = self.texts.front();
+                (self.record.source, self.record.line) =
+                    line.map(|line| (line.text.name.clone(), line.number)).unwrap_or_default();
+                self.host.note_form(line);
             }
             Phase::Acknowledging => self.record.is_acknowledgement = true,
-            Phase::Failing => self.printed.error = Some(Vec::new()),
+            Phase::Failing => {
+                (self.printed.error, self.record.whereabouts) = (Some(Vec::new()), self.host.whereabouts())
+            }
             // A form of the boot program gets a record only if it fails. Its output goes with the next one.
             Phase::Prompting if !self.has_asked && self.printed.error.is_none() => self.record = Record::default(),
             Phase::Prompting if left != Phase::Reading => return Some(self.finish()),
@@ -295,10 +299,17 @@ impl Session {
         let Printed { output, answer, error, statistics, late, .. } = std::mem::take(&mut self.printed);
         self.printed.late = late;
         let text = |bytes: Vec<u8>| String::from_utf8_lossy(&bytes).into_owned();
+        let (error, exit) = (error.map(text), self.host.take_exit());
+        if exit.is_some() {
+            self.texts.clear();
+            self.has_exited = true;
+        }
         Box::new(Record {
+            help: error.as_deref().and_then(&self.helper),
+            exit,
             value: (error.is_none() && !answer.is_empty()).then(|| text(answer)),
             output: text(output),
-            error: error.map(text),
+            error,
             statistics: text(statistics).trim().to_owned(),
             ..std::mem::take(&mut self.record)
         })

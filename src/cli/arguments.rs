@@ -7,7 +7,7 @@ use clap::builder::{PossibleValuesParser, TypedValueParser};
 use eceval_controller_synth::Machine;
 use eceval_rtl_out::output::Overwrite;
 
-use super::output::complain;
+use super::output::{complain, warn};
 use super::status;
 use crate::text_file::Text;
 use crate::{Chip, ChipBuilder, Collector, Control, Engine, Error, Language, Pass};
@@ -169,7 +169,7 @@ pub(super) fn read_programs(files: &[PathBuf]) -> Result<Vec<Text>, Error> {
         } else {
             status::say(format!("reading {}", path.display()))
         }
-        Text::read(path).inspect(|text| text.warning.iter().for_each(|doubt| complain(&format!("warning: {doubt}"))))
+        Text::read(path).inspect(|text| text.warning.as_deref().into_iter().for_each(warn))
     };
     files.iter().map(read).collect()
 }

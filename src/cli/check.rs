@@ -4,7 +4,7 @@ use eceval_controller_synth::{contracts, warnings};
 use eceval_machines::conventions;
 
 use super::arguments::{ChipOptions, build_quietly};
-use super::output::{Outcome, complain, print};
+use super::output::{Outcome, Status, complain, print};
 use crate::Error;
 
 /// Errors stop the build, and so reach the user as those of any command do.
@@ -27,5 +27,5 @@ pub(super) fn check(options: &ChipOptions, with_contracts: bool) -> Outcome {
         chip.machine.instructions().count()
     );
     print(&format!("{}: {size}; {verdict}\n", chip.design.name))?;
-    Ok(true)
+    Ok(Status::SUCCESS)
 }

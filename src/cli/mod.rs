@@ -23,10 +23,10 @@ use eceval_machines::BUILT_IN;
 use crate::ErrorKind;
 use arguments::build;
 use commands::{Arguments, Command};
-use output::{Outcome, complain, print};
+use output::{Outcome, Status, complain, print};
 
 /// Runs the program: 0 for success, 1 if a form or the machine failed, 2 if the run could not begin, and 130
-/// after Ctrl-C.
+/// after Ctrl-C. A Scheme program can choose another with `exit`.
 pub fn main() -> ExitCode {
     let arguments =
         Arguments::from_arg_matches(&examples::command().get_matches()).unwrap_or_else(|error| error.exit());
@@ -34,7 +34,7 @@ pub fn main() -> ExitCode {
     status::rest();
     let ending = signals::ending();
     let status = match outcome {
-        Ok(all_well) => u8::from(!all_well),
+        Ok(Status(status)) => status,
         Err(error) if error.is_closed_pipe() => 0,
         // Ctrl-C reaches the outside tools too.
         Err(error) if error.kind() == ErrorKind::Tool && ending.is_some() => 2,
@@ -80,5 +80,5 @@ fn execute(command: Command) -> Outcome {
             print(&format!("Machines:\n{}\nBoards:\n{}", machines.collect::<String>(), boards::list()?))?;
         }
     }
-    Ok(true)
+    Ok(Status::SUCCESS)
 }

@@ -2,13 +2,34 @@
 
 use std::io::Write;
 
+use eceval_sim::Whereabouts;
 use eceval_sim::session::Record;
 
 use super::status;
 use crate::Error;
 
-/// Whether every form, or the machine, ran without an error.
-pub(super) type Outcome = Result<bool, Error>;
+/// A backtrace is shown up to this many procedures, and so are the files being loaded.
+const MOST_SHOWN: usize = 8;
+
+/// The exit status of a command that could begin.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Status(pub(super) u8);
+
+pub(super) type Outcome = Result<Status, Error>;
+
+impl Status {
+    pub(super) const SUCCESS: Self = Self(0);
+    pub(super) const FAILURE: Self = Self(1);
+
+    /// Takes a record into account, and reports its error. `(exit)` does not make up for an earlier one.
+    pub(super) fn report(&mut self, record: &Record) {
+        if let Some(error) = &record.error {
+            complain(&error_report(error, record));
+            *self = Self::FAILURE;
+        }
+        self.0 = record.exit.filter(|&status| status != 0).unwrap_or(self.0);
+    }
+}
 
 /// Unlike `print!`, this does not panic at a closed pipe.
 pub(super) fn print(text: &str) -> Result<(), Error> {
@@ -24,13 +45,42 @@ pub(super) fn complain(line: &str) {
     let _ = status::Stderr.write_all(format!("{line}\n").as_bytes());
 }
 
-/// Whether the record is free of error.
-pub(super) fn report_error(record: &Record) -> bool {
-    match &record.error {
-        Some(error) if record.source.is_empty() => complain(&format!("error: {error}")),
-        Some(error) if record.line == 0 => complain(&format!("{}: error: {error}", record.source)),
-        Some(error) => complain(&format!("{}:{}: error: {error}", record.source, record.line)),
-        None => {}
+pub(super) fn warn(doubt: &str) {
+    complain(&format!("warning: {doubt}"));
+}
+
+/// It begins with the innermost form that was being read or evaluated.
+fn error_report(error: &str, record: &Record) -> String {
+    let typed = match (record.source.as_str(), record.line) {
+        ("", _) => None,
+        (source, 0) => Some(source.to_owned()),
+        (source, line) => Some(format!("{source}:{line}")),
+    };
+    let mut places = record.whereabouts.loading.iter().map(ToString::to_string).chain(typed);
+    let heading = places.next().map_or_else(|| format!("error: {error}"), |place| format!("{place}: error: {error}"));
+    let loads = shortened(places.map(|place| format!("loaded from {place}")).collect());
+    let help = record.help.iter().map(|help| format!("help: {help}"));
+    backtrace(&record.whereabouts)
+        .into_iter()
+        .chain(loads)
+        .chain(help)
+        .fold(heading, |report, note| report + "\n  " + &note)
+}
+
+/// A line for each procedure that was in progress.
+pub(super) fn backtrace(whereabouts: &Whereabouts) -> Vec<String> {
+    let lines = whereabouts.frames.iter().map(|frame| match &frame.definition {
+        Some(place) => format!("in {} ({place})", frame.name),
+        None => format!("in {}", frame.name),
+    });
+    shortened(lines.collect())
+}
+
+/// Leaves out repeats, and the middle of what is still too long.
+pub(super) fn shortened(mut lines: Vec<String>) -> Vec<String> {
+    lines.dedup();
+    if lines.len() > MOST_SHOWN {
+        lines.splice(MOST_SHOWN - 2..lines.len() - 1, ["...".into()]);
     }
-    record.error.is_none()
+    lines
 }

@@ -4,12 +4,12 @@ use std::path::PathBuf;
 
 use eceval_datapath::keys::END_OF_INPUT;
 use eceval_datapath::{Phase, Stop};
-use eceval_sim::{Event, Host};
+use eceval_sim::{Event, Whereabouts};
 use indicatif::HumanCount;
 
 use super::arguments::{ChipOptions, build, read_programs};
 use super::console::{Console, CtrlD, Typed, lines_for_chip};
-use super::output::Outcome;
+use super::output::{Outcome, Status, backtrace, shortened};
 use super::run::{Style, print_records};
 use super::running::{power_up, watch};
 use super::{signals, status};
@@ -32,35 +32,39 @@ pub(super) fn repl(files: &[PathBuf], options: &ChipOptions, engine: Engine) -> 
     }
     let mut session = power_up(&chip, engine, None)?;
     let is_evaluator = session.is_evaluator();
-    let prompt = load(&mut session, texts, chip.syntax)?;
+    let status = load(&mut session, texts, chip.syntax)?;
+    if session.has_exited {
+        return Ok(status);
+    }
+    let prompt = std::mem::take(&mut session.prompt);
     let mut console = Console::open(chip.syntax, CtrlD::Waits)?;
-    let host = session.host;
+    session.host.note_form(None);
+    let began = session.host.cycle();
     let mut dialogue =
-        Dialogue { began: host.cycle(), host, is_evaluator, hides_echo: false, hidden: 0, is_leaving: false };
+        Dialogue { session, began, is_evaluator, hides_echo: false, hidden: 0, is_leaving: false, failure: None };
     prompt.into_iter().try_for_each(|byte| dialogue.show(&mut console, byte))?;
     dialogue.hold(&mut console)
 }
 
-/// Runs the files as `run` does, and gives the prompt that the chip has printed since. A machine that halts takes them
-/// as the start of its input.
-fn load(session: &mut Session, texts: Vec<Text>, syntax: Syntax) -> Result<Vec<u8>, Error> {
+/// Runs the files as `run` does. A machine that halts takes them as the start of its input.
+fn load(session: &mut Session, texts: Vec<Text>, syntax: Syntax) -> Outcome {
     if texts.is_empty() || !session.is_evaluator() {
         session.host.queue(texts.iter().flat_map(|text| lines_for_chip(&text.text)));
-        return Ok(Vec::new());
+        return Ok(Status::SUCCESS);
     }
     texts.into_iter().for_each(|text| session.submit(for_reader(syntax, text)));
     signals::catch_interrupts()?;
     session.watch = Some(Box::new(|pace| watch(pace, None, signals::take_interrupt())));
-    print_records(session, Style::Plain { stats: false })?;
+    let status = print_records(session, Style::Plain { stats: false })?;
     if session.was_cut_short {
         session.host.interrupt();
-        return Ok(Vec::new());
+        session.prompt.clear();
     }
-    Ok(std::mem::take(&mut session.prompt))
+    Ok(status)
 }
 
 struct Dialogue {
-    host: Host,
+    session: Session,
     is_evaluator: bool,
     /// Whether what the chip is now taking is on the screen already.
     hides_echo: bool,
@@ -70,42 +74,65 @@ struct Dialogue {
     is_leaving: bool,
     /// The cycle at which the chip last waited for the user.
     began: u64,
+    /// The message so far of the error that the chip is printing, and where it arose.
+    failure: Option<(Vec<u8>, Whereabouts)>,
 }
 
 impl Dialogue {
     fn hold(&mut self, console: &mut Console) -> Outcome {
         loop {
-            let event = self.host.advance(CYCLES_BETWEEN_LOOKS).map_err(Error::new)?;
-            let phase = self.host.pins().phase;
+            let event = self.session.host.advance(CYCLES_BETWEEN_LOOKS).map_err(Error::new)?;
+            let phase = self.session.host.pins().phase;
             let mut typed = None;
             match event {
                 Event::Sent { decoration: true, .. } if self.hidden > 0 => self.hidden -= 1,
-                Event::Sent { byte, .. } => self.show(console, byte)?,
+                Event::Sent { byte, decoration } => {
+                    self.failure.iter_mut().filter(|_| !decoration).for_each(|(message, _)| message.push(byte));
+                    self.show(console, byte)?;
+                }
                 Event::Took(byte) => self.note_taken(byte, phase),
-                Event::Stopped(stop) => return console.flush().map(|()| stop == Stop::Done),
+                Event::Stopped(stop) => return console.flush().map(|()| Status((stop != Stop::Done).into())),
                 Event::Starved if self.is_leaving && phase == Phase::Prompting => {
-                    return console.flush().map(|()| true);
+                    return console.flush().map(|()| Status::SUCCESS);
                 }
                 Event::Starved => {
                     typed = Some(console.wait(self.is_evaluator && phase == Phase::Prompting)?);
-                    self.began = self.host.cycle();
+                    self.began = self.session.host.cycle();
                 }
                 Event::Paused => console.flush()?,
-                Event::PhaseChanged(_) => {}
+                Event::PhaseChanged(Phase::Failing) => {
+                    self.failure = Some((Vec::new(), self.session.host.whereabouts()))
+                }
+                Event::PhaseChanged(_) => {
+                    self.explain_failure(console)?;
+                    if let Some(status) = self.session.host.take_exit() {
+                        return console.flush().map(|()| Status(status));
+                    }
+                }
             }
-            status::update(|| format!("{} cycles", HumanCount(self.host.cycle() - self.began)));
+            status::update(|| format!("{} cycles", HumanCount(self.session.host.cycle() - self.began)));
             match typed.map_or_else(|| console.poll(false), |typed| Ok(Some(typed)))? {
-                Some(Typed::Interrupt) if !self.is_evaluator => return Ok(false),
-                Some(Typed::Interrupt) => self.host.interrupt(),
-                Some(Typed::Keys(bytes)) => self.host.queue(bytes),
+                Some(Typed::Interrupt) if !self.is_evaluator => return Ok(Status::FAILURE),
+                Some(Typed::Interrupt) => self.session.host.interrupt(),
+                Some(Typed::Keys(bytes)) => self.session.host.queue(bytes),
                 Some(Typed::Lines(bytes)) => {
                     self.hides_echo = true;
-                    self.host.queue(bytes);
+                    self.session.host.queue(bytes);
                 }
-                Some(Typed::End) => self.host.queue([END_OF_INPUT]),
+                Some(Typed::End) => self.session.host.queue([END_OF_INPUT]),
                 None => {}
             }
         }
+    }
+
+    /// Adds what the host knows to the message that the chip has just printed.
+    fn explain_failure(&mut self, console: &mut Console) -> Result<(), Error> {
+        let Some((message, whereabouts)) = self.failure.take() else { return Ok(()) };
+        let loads = shortened(whereabouts.loading.iter().map(|place| format!("while loading {place}")).collect());
+        let help = (self.session.helper)(&String::from_utf8_lossy(&message)).map(|help| format!("help: {help}"));
+        let notes: String =
+            backtrace(&whereabouts).into_iter().chain(loads).chain(help).map(|note| format!("\r\n  {note}")).collect();
+        notes.bytes().try_for_each(|byte| self.show(console, byte))
     }
 
     fn note_taken(&mut self, byte: u8, phase: Phase) {

@@ -3,7 +3,7 @@
 use std::io::{self, LineWriter, Write};
 
 use super::arguments::Program;
-use super::output::{Outcome, report_error, write_failed};
+use super::output::{Outcome, Status, write_failed};
 use super::running::with_session;
 use super::status;
 use crate::Error;
@@ -30,10 +30,10 @@ pub(super) fn run(program: &Program, json: bool) -> Outcome {
 pub(super) fn print_records(session: &mut Session, style: Style) -> Outcome {
     session.keeps_output = style == Style::Json;
     let mut screen = Screen { out: LineWriter::new(status::Stdout), mid_line: false };
-    let mut all_well = true;
+    let mut outcome = Status::SUCCESS;
     loop {
         let shown = match session.pump(u64::MAX).map_err(Error::new)? {
-            Progress::Idle => return screen.out.flush().map(|()| all_well).map_err(write_failed),
+            Progress::Idle => return screen.out.flush().map(|()| outcome).map_err(write_failed),
             Progress::Output(byte) if style != Style::Json => screen.output(byte),
             Progress::Output(_) | Progress::Working => screen.out.flush(),
             Progress::Finished(mut record) => {
@@ -46,7 +46,7 @@ pub(super) fn print_records(session: &mut Session, style: Style) -> Outcome {
                     Style::Json => screen.line(&to_json(&record, session.sees_counters).to_string()),
                     Style::Plain { .. } => screen.record(&record),
                 };
-                all_well &= report_error(&record);
+                outcome.report(&record);
                 shown
             }
         };
@@ -64,6 +64,11 @@ fn to_json(record: &Record, has_counters: bool) -> Value {
         ("registers", json!(registers), record.halted),
         ("output", json!(record.output), true),
         ("error", json!(record.error), true),
+        (
+            "backtrace",
+            record.whereabouts.frames.iter().map(|frame| json!(frame.name)).collect(),
+            record.error.is_some(),
+        ),
         ("pushes", count(pushes), true),
         ("max_depth", count(max_depth), true),
         ("instructions", count(instructions), record.halted),

@@ -8,7 +8,7 @@ use eceval_rtl_out::output::Drafts;
 use indicatif::{HumanBytes, HumanCount};
 
 use super::arguments::{Program, build};
-use super::output::{Outcome, complain};
+use super::output::{Outcome, complain, warn};
 use super::{signals, status};
 use crate::syntax::for_reader;
 use crate::{Chip, Engine, Error, Simulation, waves};
@@ -59,7 +59,17 @@ pub(super) fn power_up(chip: &Chip, engine: Engine, vcd: Option<&Path>) -> Resul
         Engine::Verilator | Engine::Lockstep => "building the Verilog with Verilator",
         Engine::Netlist => "synthesizing the netlist, and building it with Verilator",
     });
-    Ok(Simulation::new(chip, engine, vcd)?.session)
+    let mut session = Simulation::new(chip, engine, vcd, warn)?.session;
+    let chip = chip.clone();
+    session.helper = Box::new(move |error| help_for(error, &chip));
+    Ok(session)
+}
+
+/// A chip has no room for the names of the levels above its own.
+fn help_for(error: &str, chip: &Chip) -> Option<String> {
+    let name = error.strip_prefix("unbound variable: ")?;
+    let level = eceval_machines::level_with(name, &chip.machine, &chip.config)?;
+    Some(format!("`--language {}` has `{name}`", format!("{level:?}").to_lowercase()))
 }
 
 /// Shows how far a session has come, and ends it if `must_stop`.
@@ -68,9 +78,9 @@ pub(super) fn watch(pace: Pace, vcd: Option<&PathBuf>, must_stop: bool) -> Contr
         return ControlFlow::Break(());
     }
     status::update(|| {
-        let place = pace.text.map(|text| {
-            let share = 100 * pace.given_bytes.min(text.text.len()) / text.text.len().max(1);
-            format!(", at {}:{} ({share}%)", text.name, pace.given_lines)
+        let place = pace.last_line.map(|line| {
+            let length = line.text.text.len();
+            format!(", at {} ({}%)", line.place(), 100 * line.end.min(length) / length.max(1))
         });
         let size = vcd.and_then(|vcd| vcd.metadata().ok()).filter(|found| found.is_file());
         let size = size.map(|found| format!(", {} of waveforms", HumanBytes(found.len())));

@@ -86,9 +86,9 @@ fn an_interrupt_at_the_idle_prompt_costs_no_input() {
 fn runtime_follows_the_clock_that_is_given() {
     for (builder, cycles_per_millisecond) in [(portable(), 12_000), (portable().clock_mhz(0.5), 500)] {
         let mut chip = power_up(builder);
-        let record = chip.run("(let wait () (if (< (runtime) 100) (wait)))").unwrap().remove(0);
-        assert_eq!(record.error, None);
-        assert!((0..2000).contains(&(chip.cycle() - 100 * cycles_per_millisecond)), "{}", chip.cycle());
+        chip.submit("(let wait () (if (< (runtime) 100) (wait)))");
+        assert!(chip.run_to_label("print-result").unwrap().reached);
+        assert!((0..500).contains(&(chip.cycle() - 100 * cycles_per_millisecond)), "{}", chip.cycle());
     }
     for builder in
         [portable().clock_mhz(0.0), portable().clock_mhz(f64::NAN), portable().clock_mhz(20.0).board("icebreaker")]

@@ -1,5 +1,6 @@
 //! End-to-end tests, through the `eceval` program and its library.
 
+mod backtraces;
 mod boards;
 mod book_collector;
 mod cache;
@@ -14,6 +15,7 @@ mod ir;
 mod layout;
 mod letrec;
 mod library;
+mod load;
 mod machines;
 mod numbers;
 mod overwriting;
@@ -22,6 +24,7 @@ mod own_units;
 mod patches;
 mod prompt;
 mod pty;
+mod r7rs;
 mod readable_verilog;
 mod speed;
 mod study;

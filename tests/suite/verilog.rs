@@ -62,7 +62,7 @@ fn the_serial_pins_alone_give_a_prompt() {
     let folder = written(&portable().stats(true));
     fs::write(folder.path().join("terminal.v"), include_str!("terminal.v")).unwrap();
     let typed = format!("{FACTORIAL}\r(factorial 5)\r(define (spin) (spin))\r(spin)\r\x03(factorial 9\x7f6)\r");
-    let typed = typed + "\x03123\r(+ 4\x1b[A0 \x1bOD2\x1b[3~)\r(> (runtime) 500)\r";
+    let typed = typed + "\x03123\r(+ 4\x1b[A0 \x1bOD2\x1b[3~)\r(> (runtime) 500)\r(load \"a\")\r";
     fs::write(folder.path().join("typed.txt"), typed).unwrap();
     let flags =
         ["--binary", "-j", "2", "-Wno-lint", "--output-split", "100000000", "--top-module", "terminal", "terminal.v"];
@@ -80,6 +80,7 @@ fn the_serial_pins_alone_give_a_prompt() {
         "value:\n42\n",
         // A million cycles have passed, which is that long only at the bench's clock.
         "value:\n#t\n",
+        "error:\ncannot load from a plain terminal; use eceval connect: \"a\"\n",
     ] {
         assert!(screen.contains(expected), "no {expected:?} in\n{screen}");
     }

@@ -121,7 +121,12 @@ impl Microprogram {
             traps: self.schedule.traps.iter().map(|(&trap, &word)| (trap, word as Address)).collect(),
             call_depth: self.program.call_depth,
             memory: placement.memory,
-            image: Image { start: placement.image_start, cells, boot: placement.boot },
+            image: Image {
+                start: placement.image_start,
+                cells,
+                symbols: self.image.layout.symbols_end,
+                boot: placement.boot,
+            },
             sites: self.program.sites.clone(),
             labels: labels.filter_map(|(&word, it)| Some((word as Address, it.label.as_deref()?.to_owned()))).collect(),
             tag_names: self.program.tag_names.clone(),

@@ -224,6 +224,7 @@ impl Lowering<'_> {
             },
             ("%word", [tag, datum]) => match self.constant(datum)? {
                 Constant::Word(datum) => Some(Constant::Word(Word::new(self.tag(tag)?, datum.0))),
+                Constant::Cell(_, cell) => Some(Constant::Cell(self.tag(tag)?, cell)),
                 _ => None,
             },
             ("%entry", [_, tag @ ..]) => {

@@ -294,6 +294,11 @@ impl Library {
     }
 
     /// Every name that a user's code can mention.
+    /// Whether the global environment has the name at start-up.
+    pub fn binds(&self, name: &str) -> bool {
+        self.globals.contains_key(name)
+    }
+
     pub(crate) fn user_names(&self) -> impl Iterator<Item = &str> {
         self.user.keys().chain(self.table.keys()).chain(self.exports.keys()).map(|name| &**name)
     }

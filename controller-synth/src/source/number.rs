@@ -36,7 +36,8 @@ impl Number {
     }
 
     pub(crate) fn parse(text: &str) -> Option<Self> {
-        let text = (text.len() <= Self::LONGEST).then(|| text.to_ascii_lowercase())?;
+        let may_be_number = text.len() <= Self::LONGEST && !text.starts_with(char::is_alphabetic);
+        let text = may_be_number.then(|| text.to_ascii_lowercase())?;
         let (mut rest, mut radix, mut is_exact) = (text.as_str(), 10, None);
         while let Some(prefixed) = rest.strip_prefix('#') {
             let (mark, after) = prefixed.split_at_checked(1)?;

@@ -7,17 +7,23 @@
 (define-global call/cc call-with-current-continuation/object)
 (define-helper (call-with-stack f x) (f (lambda y ((reinstate-stack x y)))))
 
-(define (capture-stack receiver)
+(define (capture-stack receiver) (call-with-saved receiver (copy-of-stack)))
+
+(define-inline (call-with-saved receiver saved)
+  (expression-thunk (list3 call-with-stack/quoted (quotation receiver) (quotation saved)) the-global-environment))
+
+(define-inline (copy-of-stack)
   (let* ((slots (%in 'stack-pointer)) (saved (make-block any-vector (twice slots) 0)))
-    (do ((slot 0 (%+ slot 1))) ((%eq? slot slots))
+    (do ((slot 0 (%+ slot 1))) ((%eq? slot slots) saved)
       (block-set! saved (twice slot) (%car slot))
-      (block-set! saved (%+ (twice slot) 1) (%cdr slot)))
-    (expression-thunk (list3 call-with-stack/quoted (quotation receiver) (quotation saved)) the-global-environment)))
+      (block-set! saved (%+ (twice slot) 1) (%cdr slot)))))
+
+(define (reinstate-stack saved values)
+  (put-back-stack saved (value-thunk (if (pair? values) (%car values) unspecified))))
 
 ;; The copying calls nothing, since a call could use the stack that it is writing over.
-(define (reinstate-stack saved values)
-  (let ((result (value-thunk (if (pair? values) (%car values) unspecified)))
-        (slots (half (block-length saved))))
+(define-inline (put-back-stack saved result)
+  (let ((slots (half (block-length saved))))
     (%do 'set-stack-pointer slots)
     (do ((slot 0 (%+ slot 1)) (cell (datum-of saved) (%+ cell 1))) ((%eq? slot slots) result)
       (%set-car! slot (%cdr cell))

@@ -74,14 +74,6 @@
 (define (string-order a b) (strings-order a b #f))
 (define (string-ci-order a b) (strings-order a b #t))
 
-(define (text->list text)
-  (let next ((text text) (word 0) (backwards '()))
-    (cond ((char? word) (next text 0 (%cons word backwards)))
-          ((not (%eq? word 0))
-           (next text (%shift-right word 9) (%cons (%as 'char (%- (%and word 511) 1)) backwards)))
-          ((pair? text) (next (%cdr text) (%car text) backwards))
-          (else (reverse! backwards)))))
-
 (define (symbol->string symbol) (list->string (text->list (%cdr (if (symbol? symbol) symbol (wrong-type symbol))))))
 (define (string->symbol string) (intern (pack (string->list string))))
 

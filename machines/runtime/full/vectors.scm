@@ -55,6 +55,7 @@
 (define-inline (equal-atoms? a b)
   (cond ((%is? 'string a)
          (and (%is? 'string b) (%eq? (block-length a) (block-length b)) (%eq? (string-order a b) 0)))
+        ((and r7rs? (object? a)) (equal-bytevectors? a b))
         (else (and (%is? 'boxed-number a) (same-number? a b)))))
 
 (define any-vector (%word 'vector 0))

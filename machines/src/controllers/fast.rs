@@ -8,6 +8,7 @@ use eceval_controller_synth::{Conventions, Machine};
 
 use super::book;
 use crate::Dialect;
+use crate::dialect::Code;
 use crate::runtime::files;
 
 const MAIN_LOOP: &str = "execute";
@@ -16,7 +17,7 @@ pub(super) const DIALECT: Dialect = Dialect {
     name: "fast",
     files: files!["fast-instructions.scm", "fast-analyser.scm"],
     full_files: files!["full/fast-letrec.scm"],
-    analyses: true,
+    code: Code::Analysed,
     conventions: Conventions { main_loop: Some(MAIN_LOOP), ..Dialect::BASE.conventions },
     ..Dialect::BASE
 };

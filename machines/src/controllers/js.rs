@@ -5,17 +5,25 @@ use eceval_controller_synth::machine::{Block, Instruction};
 use eceval_controller_synth::{Conventions, Machine};
 
 use super::book;
+use crate::dialect::Code;
 use crate::runtime::files;
 use crate::{Dialect, Syntax};
 
 const REVERT_STACK: &str = "revert-stack-to-marker";
+const REVERT_TO_LOOP: &str = "revert-stack-to-loop";
 
 pub(super) const DIALECT: Dialect = Dialect {
     name: "js",
     files: files!["js.scm"],
-    full_files: files!["full/js.scm"],
+    full_files: files!["full/js.scm", "full/js-library.scm"],
+    code: Code::Components,
+    procedure_register: "fun",
+    is_scheme: false,
     syntax: Syntax::JavaScript,
-    conventions: Conventions { unwinding_operations: &["initialize-stack", REVERT_STACK], ..Dialect::BASE.conventions },
+    conventions: Conventions {
+        unwinding_operations: &["initialize-stack", REVERT_STACK, REVERT_TO_LOOP],
+        ..Dialect::BASE.conventions
+    },
     ..Dialect::BASE
 };
 
@@ -72,6 +80,7 @@ pub(super) fn machine() -> Machine {
         install("ev-assignment-install", goto(reg("continue"))),
         operands(),
         applications(),
+        beyond_the_book(),
     ];
     let registers = ["comp", "env", "val", "continue", "fun", "argl", "unev"];
     DIALECT.spoken_by(build::machine(DIALECT.name, &registers, blocks.concat()))
@@ -124,6 +133,10 @@ fn dispatch() -> Vec<Block> {
             test(op("function-declaration?", [reg("comp")])), branch("ev-function-declaration"),
             test(op("declaration?", [reg("comp")])),          branch("ev-declaration"),
             test(op("name-assignment?", [reg("comp")])),      branch("ev-assignment"),
+            test(op("logical-composition?", [reg("comp")])),  branch("ev-logical-composition"),
+            test(op("while-loop?", [reg("comp")])),           branch("ev-while"),
+            test(op("break?", [reg("comp")])),                branch("ev-break"),
+            test(op("continue?", [reg("comp")])),             branch("ev-continue"),
             assign("val", op("unknown-component", [reg("comp")])),
             goto(label("signal-error")),
         ]),
@@ -223,5 +236,38 @@ fn applications() -> Vec<Block> {
             assign("continue", label("return-undefined")),
             goto(label("eval-dispatch")),
         ]),
+    ]
+}
+
+/// What that edition leaves to its exercises: `&&`, `||` and `while`.
+#[rustfmt::skip]
+fn beyond_the_book() -> Vec<Block> {
+    let evaluate = |part, next| [
+        save("comp"),
+        save("env"),
+        save("continue"),
+        assign("continue", label(next)),
+        take("comp", part),
+        goto(label("eval-dispatch")),
+    ];
+    let restored = || [restore("continue"), restore("env"), restore("comp")].into_iter();
+    vec![
+        block("ev-logical-composition", [
+            assign("comp", op("logical->conditional", [reg("comp")])),
+            goto(label("ev-conditional")),
+        ]),
+        block("ev-while", [assign("env", op("with-loop", [reg("env")]))]),
+        block("ev-while-predicate", evaluate("first", "ev-while-decide")),
+        block("ev-while-decide", restored().chain([
+            test(op("is-truthy?", [reg("val")])),
+            branch("ev-while-body"),
+            goto(label("ev-undefined")),
+        ])),
+        block("ev-while-body", evaluate("second", "ev-while-again")),
+        block("ev-continue", [perform(op(REVERT_TO_LOOP, [reg("env")]))]),
+        block("ev-while-again", restored().chain([goto(label("ev-while-predicate"))])),
+        block("ev-break", [perform(op(REVERT_TO_LOOP, [reg("env")]))].into_iter().chain(restored()).chain([
+            goto(label("ev-undefined")),
+        ])),
     ]
 }

@@ -11,7 +11,9 @@ use crate::{Collector, Dialect};
 
 pub(super) const DIALECT: Dialect = Dialect {
     name: "lispbm",
-    files: files!["lispbm.scm"],
+    files: files!["lispbm.scm", "lispbm-reader.scm", "lispbm-prelude.scm"],
+    makes_runs: false,
+    is_scheme: false,
     collector: Collector::MarkSweep,
     // Each becomes a primitive: an extension, in lispBM's terms.
     conventions: Conventions { heeds_every_definition: true, ..Dialect::BASE.conventions },

@@ -20,7 +20,11 @@ use std::collections::{BTreeMap, BTreeSet};
 use eceval_controller_synth::Diagnostic;
 use eceval_controller_synth::source::{Datum, Form};
 
-fn quote(name: &str) -> Datum {
+use super::closures::closure;
+use super::macros::BuiltIns;
+use crate::dialect::Code;
+
+pub(super) fn quote(name: &str) -> Datum {
     Datum::form("quote", [Datum::symbol(name)])
 }
 
@@ -43,8 +47,7 @@ pub(super) fn defined_name(form: &Datum) -> Option<&str> {
     form.defined_name().filter(|_| is_definition)
 }
 
-/// With `analysed`, closures are those of the `fast` evaluator.
-pub(super) fn desugar(forms: &[Datum], analysed: bool) -> Result<Vec<Datum>, Diagnostic> {
+pub(super) fn desugar(forms: &[Datum], code: Code) -> Result<Vec<Datum>, Diagnostic> {
     let definitions: BTreeMap<_, _> = forms.iter().filter_map(|form| Some((defined_name(form)?, form))).collect();
     let mut procedures = BTreeSet::new();
     for form in forms {
@@ -56,10 +59,12 @@ pub(super) fn desugar(forms: &[Datum], analysed: bool) -> Result<Vec<Datum>, Dia
             _ => {}
         }
     }
+    let built_ins = BuiltIns::new(forms, &procedures);
     let mut out = Vec::new();
     let mut tagged_symbols = Vec::new();
     for form in forms {
         match form.as_form() {
+            _ if let Some(definitions) = built_ins.definitions(form) => out.extend(definitions),
             Some((keyword @ ("primitives" | "private-primitives"), names)) => {
                 for (name, own) in names.iter().filter_map(public_and_own) {
                     out.extend(procedure(name, primitive(name, own, &definitions, form)?, keyword == "primitives"));
@@ -69,8 +74,9 @@ pub(super) fn desugar(forms: &[Datum], analysed: bool) -> Result<Vec<Datum>, Dia
                 }
             }
             Some((keyword @ ("define-interpreted" | "define-helper"), [target, body @ ..])) => {
-                let closure = closure(target, body, &procedures, analysed);
-                out.extend(procedure(defined_name(form).unwrap_or_default(), closure, keyword == "define-interpreted"));
+                let (name, is_public) = (defined_name(form).unwrap_or_default(), keyword == "define-interpreted");
+                let closure = closure(is_public.then_some(name), target, body, &procedures, code);
+                out.extend(procedure(name, closure, is_public));
             }
             Some(("define-fundamentals", names)) => {
                 for (name, own) in names.iter().filter_map(public_and_own) {
@@ -168,22 +174,6 @@ fn primitive(name: &str, own: &str, definitions: &BTreeMap<&str, &Datum>, place:
     Ok(Datum::form("%static", [quote(tag), Datum::form("%entry", [Datum::form("quote", [entry])]), about]))
 }
 
-fn closure(target: &Datum, body: &[Datum], procedures: &BTreeSet<&str>, analysed: bool) -> Datum {
-    let (named, rest) = target.split_tail();
-    let parameters = target.as_signature().map_or_else(|| Datum::list([]), |(_, parameters)| parameters);
-    let code = Datum::form("quasiquote", [Datum::list(within(&parameters, body, procedures))]);
-    if !analysed {
-        return Datum::form("%static", [quote("closure"), code, Datum::symbol("the-global-environment")]);
-    }
-    let fixed = named.len() as i64 - 1;
-    let unanalysed = Datum::form("%mutable", [quote("unanalysed"), code, Form::Boolean(false).into()]);
-    let template = Datum::form(
-        "%static",
-        [quote("pair"), Datum::integer(if rest.is_some() { !fixed } else { fixed }), unanalysed],
-    );
-    Datum::form("%static", [quote("closure"), template, Datum::form("quote", [Datum::list([])])])
-}
-
 /// A tag, and the operation `name-code?` that tests for it.
 fn instruction(kind: &Datum, name: &Datum) -> [Datum; 3] {
     let (predicate, code) = (Datum::symbol(&format!("{name}-code?")), Datum::symbol("code"));
@@ -193,28 +183,4 @@ fn instruction(kind: &Datum, name: &Datum) -> [Datum; 3] {
         Datum::form("define-inline", [Datum::list([predicate.clone(), code]), test]),
         Datum::form("export", [predicate]),
     ]
-}
-
-/// Replaces the name of each built-in procedure with the quoted procedure, unless a parameter hides it.
-fn with_procedures(form: &Datum, procedures: &BTreeSet<&str>) -> Datum {
-    match (form.as_symbol(), form.as_list()) {
-        (Some(name), _) if procedures.contains(name) => {
-            Datum::form("unquote", [Datum::symbol(&format!("{name}/quoted"))])
-        }
-        _ if let Some((parameters, body)) = form.as_lambda() => {
-            Datum::form("lambda", within(parameters, body, procedures))
-        }
-        (_, Some(items)) if form.unquoted().is_none() => {
-            Datum::list(items.iter().map(|item| with_procedures(item, procedures)))
-        }
-        _ => form.clone(),
-    }
-}
-
-/// The parameters, and then the body with its procedures in place.
-fn within(parameters: &Datum, body: &[Datum], procedures: &BTreeSet<&str>) -> Vec<Datum> {
-    let (fixed, rest) = parameters.split_tail();
-    let is_hidden = |name: &str| fixed.iter().chain(rest).any(|parameter| parameter.as_symbol() == Some(name));
-    let visible = procedures.iter().copied().filter(|name| !is_hidden(name)).collect();
-    std::iter::once(parameters.clone()).chain(body.iter().map(|form| with_procedures(form, &visible))).collect()
 }

@@ -1,8 +1,10 @@
 //! Assembles the run-time library for one chip from the Scheme files in `runtime/`.
 
+mod closures;
 mod comparisons;
 mod extensions;
 mod globals;
+mod macros;
 mod units;
 
 use eceval_controller_synth::source::{Datum, SourceFile, read};
@@ -74,6 +76,24 @@ const FULL: Files = files![
     "full/library.scm",
 ];
 
+const R7RS: Files = files![
+    "r7rs/objects.scm",
+    "r7rs/identifiers.scm",
+    "r7rs/syntax-rules.scm",
+    "r7rs/expander.scm",
+    "r7rs/redefinition.scm",
+    "r7rs/libraries.scm",
+    "r7rs/control.scm",
+    "r7rs/promises.scm",
+    "r7rs/sequences.scm",
+    "r7rs/numbers.scm",
+    "r7rs/ports.scm",
+    "r7rs/reader.scm",
+    "r7rs/tables.scm",
+    "r7rs/mit.scm",
+    "r7rs/racket.scm",
+];
+
 /// A later file's definitions replace an earlier one's.
 pub(crate) fn library(machine: &Machine, config: &Config, console: Console) -> Result<Library, Diagnostic> {
     let mut files = COMMON.to_vec();
@@ -82,12 +102,25 @@ pub(crate) fn library(machine: &Machine, config: &Config, console: Console) -> R
         Collector::Book => files!["copying.scm", "book-collector.scm"],
         Collector::MarkSweep => files!["mark-sweep.scm"],
     });
-    if config.language == Language::Full {
+    if config.language >= Language::Full {
         files.extend(FULL);
     }
     let dialect = Dialect::of(machine)?;
+    if machine.evaluator.is_some() && dialect.is_scheme {
+        files.extend(files!["load.scm"]);
+    }
+    if config.language == Language::R7rs {
+        if !dialect.is_scheme {
+            let message = format!("the language `r7rs` is Scheme, and `{}` runs another language", machine.name);
+            return Err(Diagnostic::error(&Default::default(), message).with_help("use `--language full`"));
+        }
+        files.extend(R7RS);
+        if machine.evaluator.is_some() {
+            files.extend(files!["r7rs/files.scm"]);
+        }
+    }
     files.extend(dialect.files);
-    if config.language == Language::Full {
+    if config.language >= Language::Full {
         files.extend(dialect.full_files);
     }
     if dialect.has_books_frames && searches_frames(machine) {
@@ -99,7 +132,7 @@ pub(crate) fn library(machine: &Machine, config: &Config, console: Console) -> R
     if !console.prints {
         files.extend(files!["fault.scm"]);
     }
-    let settings = settings(machine, config, console);
+    let settings = settings(machine, dialect, config, console);
     let mut forms = Vec::new();
     for (name, text) in files.into_iter().chain([("settings", settings.as_str())]) {
         forms
@@ -114,7 +147,7 @@ pub(crate) fn library(machine: &Machine, config: &Config, console: Console) -> R
     }
     let mut library = Library::default();
     library.units = config.units.clone();
-    globals::desugar(&forms, dialect.analyses)?.iter().try_for_each(|form| library.add(form))?;
+    globals::desugar(&forms, dialect.code)?.iter().try_for_each(|form| library.add(form))?;
     Ok(library)
 }
 
@@ -138,11 +171,12 @@ fn inline_failure(form: &mut Datum) {
 }
 
 /// The definitions that differ from chip to chip.
-fn settings(machine: &Machine, config: &Config, console: Console) -> String {
+fn settings(machine: &Machine, dialect: &Dialect, config: &Config, console: Console) -> String {
     let flags = [
         ("evaluator?", machine.evaluator.is_some()),
         ("reads?", console.reads),
-        ("full?", config.language == Language::Full),
+        ("full?", config.language >= Language::Full),
+        ("r7rs?", config.language == Language::R7rs),
         ("stats?", config.stats),
         ("gc-stress?", config.gc_stress),
         ("image-in-rom?", config.boot == Boot::Rom),
@@ -161,8 +195,13 @@ fn settings(machine: &Machine, config: &Config, console: Console) -> String {
     lines.push(format!("(define bucket-count {})", if buckets < 8 { 1 } else { buckets }));
     let end = if machine.defines("the-empty-environment") { "'()" } else { "the-empty-environment" };
     lines.push(format!("(define end-of-frames {end})"));
-    let has_register = machine.register_names().iter().any(|name| &**name == ERROR_REGISTER);
-    if machine.evaluator.is_some() && machine.has_label(ERROR_LABEL) && has_register {
+    let has = |register| machine.evaluator.is_some() && machine.register_names().iter().any(|name| &**name == register);
+    let register = dialect.procedure_register;
+    if has(register) {
+        lines.push(format!("(define-inline (being-applied) (%register '{register}))"));
+        lines.push(format!("(define-inline (note-applied! procedure) (%set-register! '{register} procedure))"));
+    }
+    if machine.has_label(ERROR_LABEL) && has(ERROR_REGISTER) {
         lines.push(format!(
             "(define-inline (signal condition) (%set-register! '{ERROR_REGISTER} condition) (%goto '{ERROR_LABEL}))"
         ));

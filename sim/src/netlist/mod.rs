@@ -233,4 +233,8 @@ impl Engine for Netlist {
     fn cell(&self, _: u32) -> Cell {
         Cell::default()
     }
+
+    fn asks_for_receipts(&self) -> bool {
+        true
+    }
 }

@@ -5,6 +5,8 @@ use std::collections::VecDeque;
 use eceval_datapath::Phase;
 use eceval_datapath::keys::{END_OF_INPUT, echo_of};
 
+use crate::files::message::{self, Message};
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Item {
     Decoration(u8),
@@ -47,6 +49,8 @@ pub(super) struct Transcript {
     echo: VecDeque<u8>,
     /// Bytes that may be the start of a heading.
     held: Vec<u8>,
+    /// The bytes so far of a message to the file server.
+    message: Option<Vec<u8>>,
     phase: Phase,
     has_printed: bool,
     input_has_ended: bool,
@@ -58,6 +62,7 @@ impl Transcript {
             items: VecDeque::new(),
             echo: VecDeque::new(),
             held: Vec::new(),
+            message: None,
             phase: Phase::Booting,
             has_printed: false,
             input_has_ended: false,
@@ -78,6 +83,26 @@ impl Transcript {
     }
 
     pub(super) fn hear(&mut self, byte: u8) {
+        match (byte, &mut self.message) {
+            (message::BEGIN, _) => self.message = Some(Vec::new()),
+            (message::END, Some(_)) => self.pass_on_message(),
+            (_, Some(bytes)) => bytes.push(byte),
+            (_, None) => self.hear_text(byte),
+        }
+    }
+
+    fn pass_on_message(&mut self) {
+        let bytes = self.message.take().unwrap_or_default();
+        // That one comes between an answer and the prompt, which are matched together.
+        if Message::parse(&bytes) != Some(Message::Prompt) {
+            self.release_all();
+            self.begin_evaluating();
+            self.has_printed = true;
+        }
+        self.items.extend([message::BEGIN].into_iter().chain(bytes).chain([message::END]).map(Item::Decoration));
+    }
+
+    fn hear_text(&mut self, byte: u8) {
         self.held.push(byte);
         while !self.held.is_empty() {
             match self.heading() {
@@ -94,9 +119,7 @@ impl Transcript {
 
     /// The chip is waiting for input.
     pub(super) fn settle(&mut self) {
-        while !self.held.is_empty() {
-            self.release();
-        }
+        self.release_all();
         if self.phase == Phase::Evaluating && !self.has_printed {
             // The silence was only reading, and coming back from that makes no record.
             self.enter(Phase::Reading);
@@ -128,6 +151,12 @@ impl Transcript {
             Match::SoFar => Some((Match::SoFar, phase)),
             Match::No => None,
         })
+    }
+
+    fn release_all(&mut self) {
+        while !self.held.is_empty() {
+            self.release();
+        }
     }
 
     /// The first byte held is no part of a heading.

@@ -97,6 +97,7 @@ fn language(chip: &Chip) -> Language {
     match chip.config.language {
         eceval_machines::Language::Core => Language::Core,
         eceval_machines::Language::Full => Language::Full,
+        eceval_machines::Language::R7rs => Language::R7rs,
     }
 }
 

@@ -6,6 +6,7 @@ use std::time::{Duration, Instant};
 
 use eceval_datapath::keys::{CTRL_C, Escapes, LITERAL_NEXT, XOFF, XON, echo_of};
 use eceval_rtl_out::board::BAUD;
+use eceval_sim::files::FileServer;
 use eceval_sim::{Heard, Receipt};
 use serialport::SerialPort;
 
@@ -32,6 +33,7 @@ pub(super) enum Echo {
 pub(super) struct Line<'a> {
     name: &'a str,
     port: Box<dyn SerialPort>,
+    pub(super) files: FileServer,
     /// `None` once a receipt has shown that a chip is there.
     search: Option<Search>,
     receipt: Receipt,
@@ -62,7 +64,7 @@ fn is_text(bytes: &[u8]) -> bool {
 }
 
 impl<'a> Line<'a> {
-    pub(super) fn open(name: &'a str, baud: u32) -> Result<Self, Error> {
+    pub(super) fn open(name: &'a str, baud: u32, files: FileServer) -> Result<Self, Error> {
         let port = serialport::new(name, baud).timeout(READ_TIMEOUT).open().map_err(|error| {
             let advice = match error.kind() {
                 serialport::ErrorKind::Io(ErrorKind::PermissionDenied) => "on Linux, join the `dialout` group",
@@ -75,6 +77,7 @@ impl<'a> Line<'a> {
         let mut line = Self {
             name,
             port,
+            files,
             search: Some(search),
             receipt: Receipt::default(),
             awaits_receipt: false,
@@ -105,19 +108,34 @@ impl<'a> Line<'a> {
 
     /// Whether the chip is known to be waiting for more. If that is not known, this begins to find out.
     pub(super) fn has_dealt_with_all(&mut self) -> Result<bool, Error> {
-        if self.unsent.is_empty() && !self.awaits_receipt && self.unconfirmed > 0 {
+        Ok(self.unsent.is_empty() && self.wants_input()? && !self.files.has_input())
+    }
+
+    /// Whether the chip is known to have taken all that was sent. If that is not known, this begins to find out.
+    fn wants_input(&mut self) -> Result<bool, Error> {
+        if !self.awaits_receipt && self.unconfirmed > 0 {
             self.ask_for_receipt()?;
         }
-        Ok(self.unsent.is_empty() && !self.awaits_receipt)
+        Ok(!self.awaits_receipt)
+    }
+
+    pub(super) fn has_found_chip(&self) -> bool {
+        self.search.is_none()
+    }
+
+    /// Tells the chip that nobody serves it files any more.
+    pub(super) fn take_leave(&mut self) -> Result<(), Error> {
+        self.write(b"\r")
     }
 
     /// Drops what is unsent, as the chip drops what is in its queue.
     pub(super) fn interrupt(&mut self) -> Result<(), Error> {
-        // The files are not what the user is stopping while the chip has yet to ask for them.
+        // What was typed while the chip was being looked for is still to be sent.
         if self.search.is_none() {
             self.unsent.clear();
         }
         (self.hidden_echo, self.escapes, self.last_sent) = (VecDeque::new(), Escapes::default(), b'\n');
+        self.files.interrupt();
         self.write(&[CTRL_C])?;
         self.ask_for_receipt()
     }
@@ -171,6 +189,9 @@ impl<'a> Line<'a> {
                 || self.last_sent == LITERAL_NEXT
                 || self.escapes != Escapes::Outside
                 || [self.last_sent, byte] == *b"\r\n";
+            if self.files.has_input() && !belongs_to_last {
+                break;
+            }
             if self.unconfirmed >= WINDOW + if belongs_to_last { OVERRUN } else { 0 } {
                 self.write(&bytes)?;
                 return self.ask_for_receipt();
@@ -179,7 +200,15 @@ impl<'a> Line<'a> {
             self.escapes.skips(byte);
             (self.unconfirmed, self.last_sent) = (self.unconfirmed + 1, byte);
         }
-        self.write(&bytes)
+        self.write(&bytes)?;
+        if self.files.has_input()
+            && self.wants_input()?
+            && let Some(answer) = self.files.answer()
+        {
+            self.write(&answer)?;
+            self.ask_for_receipt()?;
+        }
+        Ok(())
     }
 
     fn ask_for_receipt(&mut self) -> Result<(), Error> {
@@ -206,8 +235,12 @@ impl<'a> Line<'a> {
         for &byte in &buffer[..count.map_err(self.lost())?] {
             match self.receipt.hear(byte) {
                 // No XOFF was ever due, so the chip has been reset, and a request that it held is gone.
-                Heard::Byte(XON) if self.awaits_receipt && self.search.is_none() => self.ask_for_receipt()?,
+                Heard::Byte(XON) if self.awaits_receipt && self.search.is_none() => {
+                    self.files.reset();
+                    self.ask_for_receipt()?;
+                }
                 Heard::Byte(XON | XOFF) | Heard::PartOfReceipt => {}
+                Heard::Byte(byte) if !self.files.hear(byte, true) => {}
                 Heard::Byte(byte) if self.hidden_echo.pop_front_if(|&mut next| next == byte).is_some() => {}
                 Heard::Byte(byte) => {
                     // In a very long line a form can run before the echo is over, and the two cannot be told apart.

@@ -11,7 +11,7 @@ use clap::Subcommand;
 use eceval_rtl_out::board::{BAUD, board_names};
 
 use super::arguments::{self, ChipOptions, Force};
-use super::output::Outcome;
+use super::output::{Outcome, Status};
 use crate::Error;
 use crate::syntax::Syntax;
 
@@ -60,11 +60,11 @@ pub(super) fn execute(command: Command) -> Outcome {
         Command::Connect { port, files, baud, chip } => {
             let (machine, _) = chip.builder().load_machine()?;
             arguments::pass_on_warnings(&machine);
-            connect::connect(&port, baud, arguments::read_programs(&files)?, Syntax::of(&machine)?)
+            return connect::connect(&port, baud, arguments::read_programs(&files)?, Syntax::of(&machine)?);
         }
         Command::Doctor { board } => doctor::doctor(board.as_deref()),
     }
-    .map(|()| true)
+    .map(|()| Status::SUCCESS)
 }
 
 /// The boards, as `eceval list` shows them.

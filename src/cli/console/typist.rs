@@ -1,6 +1,7 @@
-//! What becomes of keys that no line editor has seen. A Scheme chip takes them as they are; JavaScript is edited and parsed here.
+//! What becomes of keys that no line editor has seen. A Scheme chip edits them itself, and JavaScript is edited and
+//! parsed here.
 
-use eceval_datapath::keys::{BACKSPACE, DELETE, END_OF_INPUT, Escapes};
+use eceval_datapath::keys::{BACKSPACE, DELETE, END_OF_INPUT, Escapes, LITERAL_NEXT};
 
 use crate::javascript;
 use crate::text_file::Text;
@@ -8,13 +9,13 @@ use crate::text_file::Text;
 pub(super) struct Typist {
     /// For JavaScript, the lines typed since the last whole program.
     pending: Option<Vec<u8>>,
-    after_return: bool,
+    last_key: u8,
     escapes: Escapes,
 }
 
 impl Typist {
     pub(super) fn new(is_javascript: bool) -> Self {
-        Self { pending: is_javascript.then(Vec::new), after_return: false, escapes: Escapes::default() }
+        Self { pending: is_javascript.then(Vec::new), last_key: 0, escapes: Escapes::default() }
     }
 
     /// Forgets what has been typed, as Ctrl-C does.
@@ -23,14 +24,27 @@ impl Typist {
         self.escapes = Escapes::default();
     }
 
+    /// The chip takes a carriage return for the sign of a plain terminal, which serves no files.
+    fn with_line_feeds(&mut self, keys: &[u8]) -> Vec<u8> {
+        let translated = keys.iter().filter_map(|&key| match (std::mem::replace(&mut self.last_key, key), key) {
+            (LITERAL_NEXT, _) => {
+                self.last_key = 0;
+                Some(key)
+            }
+            (b'\r', b'\n') => None,
+            (_, b'\r') => Some(b'\n'),
+            _ => Some(key),
+        });
+        translated.collect()
+    }
+
     /// Gives the bytes for the chip, and adds to `echo` what the chip will not echo itself.
     pub(super) fn keys(&mut self, keys: &[u8], echo: &mut Vec<u8>) -> Vec<u8> {
-        let Some(pending) = &mut self.pending else { return keys.to_vec() };
+        let keys = self.with_line_feeds(keys);
+        let Some(pending) = &mut self.pending else { return keys };
         let mut bytes = Vec::new();
         for &key in keys.iter().filter(|&&key| !self.escapes.skips(key)) {
-            let ends_line_again = std::mem::replace(&mut self.after_return, key == b'\r') && key == b'\n';
             match key {
-                _ if ends_line_again => {}
                 BACKSPACE | DELETE => {
                     if let Some(last) =
                         pending.iter().rposition(|byte| byte & 0xc0 != 0x80).filter(|&last| pending[last] != b'\n')
@@ -39,7 +53,7 @@ impl Typist {
                         echo.extend(b"\x08 \x08");
                     }
                 }
-                b'\r' | b'\n' | END_OF_INPUT => {
+                b'\n' | END_OF_INPUT => {
                     echo.extend(b"\r\n");
                     pending.push(b'\n');
                     let text = String::from_utf8_lossy(pending).into_owned();

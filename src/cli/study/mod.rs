@@ -11,7 +11,7 @@ use eceval_study::profile::Tally;
 use eceval_study::stepper::{Happening, Stepper};
 
 use super::arguments::{ChipOptions, Program, build};
-use super::output::{Outcome, print, report_error};
+use super::output::{Outcome, Status, print};
 use crate::Error;
 use stepping::with_stepper;
 
@@ -45,7 +45,8 @@ pub(super) fn execute(command: Command) -> Outcome {
             let chip = build(chip.builder())?;
             let library =
                 eceval_machines::library(&chip.machine, &chip.config, &chip.design).map_err(Error::machine)?;
-            print(&explain(&chip.machine, &chip.design, &library, &operation).map_err(Error::study)?).map(|()| true)
+            print(&explain(&chip.machine, &chip.design, &library, &operation).map_err(Error::study)?)
+                .map(|()| Status::SUCCESS)
         }
         Command::Trace(options) => trace::trace(&options),
         Command::Profile { json, program } => with_stepper(&program, None, |stepper, _| profile(stepper, json)),
@@ -54,15 +55,15 @@ pub(super) fn execute(command: Command) -> Outcome {
 }
 
 fn profile(mut stepper: Stepper, json: bool) -> Outcome {
-    let (mut tally, mut all_well) = (Tally::new(&stepper.design), true);
+    let (mut tally, mut outcome) = (Tally::new(&stepper.design), Status::SUCCESS);
     while let Some(happening) = stepper.advance().map_err(Error::study)? {
         match happening {
             Happening::Cycle => tally.add(&stepper),
-            Happening::Finished(record) => all_well &= report_error(&record),
+            Happening::Finished(record) => outcome.report(&record),
             Happening::Began(_) | Happening::Output(_) => {}
         }
     }
     let profile = tally.profile(&stepper.design);
     print(&if json { format!("{}\n", serde_json::json!(profile)) } else { profile.to_string() })?;
-    Ok(all_well)
+    Ok(outcome)
 }

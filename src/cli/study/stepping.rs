@@ -19,9 +19,9 @@ pub(super) fn with_stepper(
     if program.engine == Engine::Netlist {
         return Err(Error::options("--engine netlist sees only the pins; choose another engine to look inside"));
     }
-    let all_well = with_session(program, page, |session, drafts| job(Stepper::new(session), drafts))?;
+    let outcome = with_session(program, page, |session, drafts| job(Stepper::new(session), drafts))?;
     if signals::ending().is_some() {
         complain("note: the run was interrupted, and this is what it had done so far");
     }
-    Ok(all_well)
+    Ok(outcome)
 }

@@ -6,7 +6,7 @@ use super::sheet::{Format, Sheet};
 use super::stepping::with_stepper;
 use crate::Error;
 use crate::cli::arguments::{Program, choice};
-use crate::cli::output::{Outcome, report_error, write_failed};
+use crate::cli::output::{Outcome, Status, write_failed};
 use eceval_study::stepper::{Happening, Stepper};
 use eceval_study::trace::{Grain, Tracer};
 
@@ -56,7 +56,7 @@ fn print_rows(options: &Options, mut stepper: Stepper) -> Outcome {
     let mut tracer = Tracer { grain, labels, width, top, tables_given: Default::default() };
     tracer.check(&stepper.design).map_err(Error::study)?;
     let mut sheet = Sheet::new(format, &tracer, &stepper.design).map_err(write_failed)?;
-    let mut all_well = true;
+    let mut outcome = Status::SUCCESS;
     while let Some(happening) = stepper.advance().map_err(Error::study)? {
         let written = match happening {
             Happening::Began(text) => sheet.begin(&text),
@@ -64,10 +64,10 @@ fn print_rows(options: &Options, mut stepper: Stepper) -> Outcome {
                 if stepper.cycle.number.is_multiple_of(CYCLES_BETWEEN_FLUSHES) { sheet.flush() } else { Ok(()) }
             }),
             Happening::Output(byte) => sheet.output(byte),
-            Happening::Finished(record) => sheet.finish(&record).map(|()| all_well &= report_error(&record)),
+            Happening::Finished(record) => sheet.finish(&record).map(|()| outcome.report(&record)),
         };
         written.map_err(write_failed)?;
     }
     sheet.close().map_err(write_failed)?;
-    Ok(all_well)
+    Ok(outcome)
 }

@@ -7,7 +7,7 @@ use clap::Args;
 use super::stepping::with_stepper;
 use crate::Error;
 use crate::cli::arguments::Program;
-use crate::cli::output::{Outcome, complain, print, report_error};
+use crate::cli::output::{Outcome, Status, complain, print};
 use crate::cli::status;
 use eceval_study::page::Page;
 
@@ -28,17 +28,17 @@ pub(in crate::cli) struct Options {
 
 pub(super) fn view(options: &Options) -> Outcome {
     let mut summary = String::new();
-    let all_well = with_stepper(&options.program, Some(&options.output), |stepper, drafts| {
-        let mut all_well = true;
+    let outcome = with_stepper(&options.program, Some(&options.output), |stepper, drafts| {
+        let mut outcome = Status::SUCCESS;
         let window = options.from..options.from.saturating_add(options.cycles);
-        let page = Page::record(stepper, window, |record| all_well &= report_error(record)).map_err(Error::study)?;
+        let page = Page::record(stepper, window, |record| outcome.report(record)).map_err(Error::study)?;
         status::say("making the page");
         let html = page.html().map_err(Error::study)?;
         drafts.write(&options.output, &html).map_err(Error::new)?;
         page.window_notice().iter().for_each(|notice| complain(&format!("note: {notice}")));
         summary = format!("{} cycles, {} kB", page.cycles(), html.len().div_ceil(1000));
-        Ok(all_well)
+        Ok(outcome)
     })?;
     print(&format!("wrote {}: {summary}\n", options.output.display()))?;
-    Ok(all_well)
+    Ok(outcome)
 }

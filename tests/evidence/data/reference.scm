@@ -16,6 +16,11 @@
   (for-each (lambda (name) (module-define! sandbox name (narrow (primitive-eval name))))
             '(+ - * quotient abs gcd expt)))
 
+(when (member "r7rs" (command-line))
+  (eval '(use-modules ((scheme base) #:select (guard raise raise-continuable with-exception-handler let-values
+                                               let*-values define-record-type)))
+        sandbox))
+
 (define (run port)
   (let ((form (read port)))
     (unless (eof-object? form)

@@ -3,6 +3,7 @@
 use serde_json::Value;
 
 use super::BOARDS;
+use crate::load::folder_with;
 use crate::support::{FACTORIAL, eceval, run};
 
 /// Builds `book` and gives its report.
@@ -63,10 +64,12 @@ fn other_bitstream_tangnano20k() {
 fn netlist_runs_programs(board: &str) {
     // `kept` must come through the collections that `churn` causes. Each turn takes more than ten cells.
     let free: u32 = eceval(&["run", "--board", board, "-e", "(gc-flip)"]).stdout.trim().parse().unwrap();
+    let folder = folder_with(&[("part.scm", "(display \"loaded\n\") (define n\n2)")]);
+    let part = folder.path().join("part");
     let program = format!(
         "{FACTORIAL}\n(factorial 5)\n(define kept (list 1 \"two\" 'three))\n\
          (define (churn n)\n  (if (> n 0) (churn (- n 1)) kept))\n(churn {})\n(display 'é) (car 1)\n\
-         (quotient (* -12345 6789) 1000)\n(+ 1",
+         (quotient (* -12345 6789) 1000)\n(define m (load {part:?}))\nn\n(+ 1",
         free / 8
     );
     let records = |engine| -> Vec<Value> {

@@ -30,6 +30,16 @@ const TYPING: &[(&[u8], &str)] = &[
     (b"\"abc\x04", "error:\r\nread error: the input ends inside a form\r\n"),
     (b"; remark\x04\x047\n", "value:\r\n7\r\n"),
     (b"(eof-object? (read))\n\x04", "value:\r\n#t\r\n"),
+    // The host's part in a load is typed ahead. Both ends of a message show as U+FFFD.
+    (b"(load \"f\")\n", "error:\r\ncannot load from a plain terminal; use eceval connect: \"f\"\r\n"),
+    (b"\x1f\x7f(load 1)\n", "error:\r\nwrong type in load: 1\r\n"),
+    (
+        b"(load \"f\")5\n\x047\n\x04\x04(display 1)2\n\x04\x04\x04\x04",
+        "\r\n�of��u5��u\r\n��u#<eof>�7\r\n�f#f��b#f��u\r\n��u#<eof>��n7��u#<eof>�(display 1)2\r\n�f#f��b#f��u2��u\r\n�\
+         �u#<eof>�1�n7��u#<eof>��b#t��u#<eof>�\r\n;;; EC-Eval value:\r\n�p#f�\r\n",
+    ),
+    (b"(load \"f\")\n\x04\"no\"\n\x04\x04", "�b#f��u#<eof>�\r\n;;; EC-Eval error:\r\ncannot load \"f\" \"no\"�p#f�"),
+    (b"(load \"g\")\r", "error:\r\ncannot load from a plain terminal"),
 ];
 
 enum Expected {
@@ -86,10 +96,8 @@ impl Exam {
         let programs = cases(if full { &["core", "full"] } else { &["core"] }, "scm").into_iter();
         let programs =
             programs.map(|path| [&path, &path.with_extension("out")].map(|it| fs::read_to_string(it).unwrap()).into());
-        let programs = samples(full, 200).into_iter().chain(programs).map(|(program, output): (String, _)| Question {
-            afresh: true,
-            typed: (program + "\n").into(),
-            expected: Expected::Output(output),
+        let programs = samples(language, 200).into_iter().chain(programs).map(|(program, output): (String, _)| {
+            Question { afresh: true, typed: (program + "\n").into(), expected: Expected::Output(output) }
         });
         let typing = TYPING.iter().map(|&(typed, screen)| Question {
             afresh: false,

@@ -1,7 +1,7 @@
 //! Makes random text from a grammar that knows about scope.
 //!
 //! Under a heading such as `[int list: leaf full]`, each line is a template for those kinds. A `leaf` may be used at
-//! any depth, and `full` needs the full language. In a template:
+//! any depth, and `full` or `r7rs` needs that level of the language. In a template:
 //!
 //! - `{int}` is a random `int`, and `{same}` one more of the kind that is being made;
 //! - `{int x:list}` also has `?x` in scope, as a `list`;
@@ -10,6 +10,8 @@
 //!   never assigned.
 
 use std::collections::HashMap;
+
+use eceval_machines::Language;
 
 use super::choices::Choices;
 
@@ -24,14 +26,19 @@ struct Templates {
 
 pub(crate) struct Grammar(HashMap<&'static str, Templates>);
 
+fn level_of(flags: &str) -> Language {
+    let levels = [("r7rs", Language::R7rs), ("full", Language::Full)];
+    levels.into_iter().find(|(flag, _)| flags.contains(flag)).map_or(Language::Core, |(_, level)| level)
+}
+
 impl Grammar {
-    pub(crate) fn new(text: &'static str, full: bool) -> Self {
+    pub(crate) fn new(text: &'static str, language: Language) -> Self {
         let mut grammar: HashMap<_, Templates> = HashMap::new();
         let (mut kinds, mut flags) = ("", "");
         for line in text.lines().filter(|line| !line.is_empty() && !line.starts_with(';')) {
             if let Some(heading) = line.strip_prefix('[').and_then(|line| line.strip_suffix(']')) {
                 (kinds, flags) = heading.split_once(':').unwrap_or((heading, ""));
-            } else if full || !flags.contains("full") {
+            } else if language >= level_of(flags) {
                 for kind in kinds.split(' ') {
                     let Templates { leaves, branches } = grammar.entry(kind).or_default();
                     if flags.contains("leaf") { leaves } else { branches }.push(line);

@@ -3,6 +3,8 @@
 use std::io::{BufRead, BufReader, Write};
 use std::process::{Child, ChildStdout, Command, Stdio};
 
+use eceval_machines::Language;
+
 /// What a form that fails adds to a program's output. The two systems word their messages differently.
 pub(crate) const FAILED: &str = "<error>";
 
@@ -12,10 +14,10 @@ pub(crate) struct Guile {
 }
 
 impl Guile {
-    pub(crate) fn new(full: bool) -> Self {
+    pub(crate) fn new(language: Language) -> Self {
         let script = concat!(env!("CARGO_MANIFEST_DIR"), "/data/reference.scm");
         let mut process = Command::new("guile-3.0")
-            .args(["--no-auto-compile", "-s", script, if full { "full" } else { "core" }])
+            .args(["--no-auto-compile", "-s", script, &format!("{language:?}").to_lowercase()])
             .stdin(Stdio::piped())
             .stdout(Stdio::piped())
             .spawn()

@@ -10,7 +10,7 @@ use crate::effort::{seeds, size};
 const PASSES: [Pass; 4] = [Pass::FuseTests, Pass::ThreadJumps, Pass::Pack, Pass::FoldChecks];
 
 pub(crate) fn generate(choices: &mut Choices) -> String {
-    Grammar::new(include_str!("../../data/machines.grammar"), false).generate(choices, 3)
+    Grammar::new(include_str!("../../data/machines.grammar"), eceval_machines::Language::Core).generate(choices, 3)
 }
 
 /// Bit n of `options` switches pass n off; the next stresses the collector, and those above choose it.

@@ -11,14 +11,14 @@ use crate::random::programs::samples;
 
 #[test]
 fn programs_survive_a_collection_at_every_allocation() {
-    let programs = [false, true].map(|full| samples(full, size(15, 500)));
-    for (machine, language, collector) in EVALUATORS {
+    let highest = ["book", "fast"].map(|machine| (machine, Language::R7rs, Collector::Copying));
+    for (machine, language, collector) in EVALUATORS.into_iter().chain(highest) {
         let config = Config { gc_stress: true, ..config(language, collector, 3000, 1000) };
         let mut fresh = Prompt::new(design(machine, &config));
         fresh.checks_heap = true;
         fresh.run("");
         let (mut collections, mut conses) = (0, 0);
-        for (program, expected) in &programs[usize::from(language == Language::Full)] {
+        for (program, expected) in &samples(language, size(15, 500)) {
             let mut prompt = fresh.clone();
             let answers = prompt.run(program);
             let output = answers.iter().map(|it| it.output.clone() + it.error.as_ref().map_or("", |_| FAILED));
