@@ -20,6 +20,8 @@ pub enum Error {
          {} shows the slowest path, and a board file can lower `run_mhz`", log.display()
     )]
     MissedTiming { reached: f64, clock: f64, log: PathBuf },
+    #[error("the router cannot finish with any seed that was tried; {} has the last try", log.display())]
+    RouterStuck { log: PathBuf },
     #[error("the bitstream has {bytes} bytes, and would overlap the image at {address:#x}; raise `flash_address`")]
     ImageOverlaps { bytes: usize, address: u32 },
     #[error(
@@ -39,7 +41,10 @@ impl Error {
     /// The log that the message points to.
     pub fn log(&self) -> Option<&Path> {
         match self {
-            Self::Failed { log, .. } | Self::MissedTiming { log, .. } | Self::CarryFromLogic { log } => Some(log),
+            Self::Failed { log, .. }
+            | Self::MissedTiming { log, .. }
+            | Self::CarryFromLogic { log }
+            | Self::RouterStuck { log } => Some(log),
             _ => None,
         }
     }

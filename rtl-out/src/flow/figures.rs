@@ -51,3 +51,12 @@ pub(super) fn count_cells(statistics: &str, wanted: &RamCount) -> u64 {
 pub(super) fn tells_of_hold_violations(log: &str) -> bool {
     log.lines().map(str::to_lowercase).any(|line| line.contains("hold") && line.contains("violation"))
 }
+
+/// With some placements nextpnr rips up the same few wires for ever. Every thousand steps it logs a row, whose fourth
+/// column is the number of arcs that remain.
+pub(super) fn is_stuck(router_log: &str) -> bool {
+    const ROWS: usize = 10;
+    let remaining = |row: &str| row.split('|').nth(3)?.trim().parse::<u64>().ok();
+    let latest: Vec<_> = router_log.lines().rev().map_while(remaining).take(ROWS).collect();
+    latest.len() == ROWS && latest.iter().all(|&arcs| arcs == latest[0])
+}

@@ -9,6 +9,7 @@ mod routing;
 use std::fs;
 use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
+use std::time::Duration;
 
 use eceval_datapath::Design;
 
@@ -20,6 +21,9 @@ use crate::project::{self, CARRY_CHECK, CELL_COUNTS, RamCount, Recipe, Step};
 pub use error::Error;
 pub use figures::Usage;
 pub use routing::Placement;
+
+/// Between two looks at a tool that is running.
+const LONGEST_PAUSE: Duration = Duration::from_millis(250);
 
 /// What a build measured.
 #[derive(Debug)]
@@ -169,11 +173,23 @@ impl<'a> Flow<'a> {
         let file = fs::write(&log, "").and_then(|()| fs::File::options().append(true).open(&log));
         let streams = file.and_then(|file| Ok((file.try_clone()?, file)));
         let (out, errors) = streams.map_err(Error::io("write", &log))?;
-        let status = command.stdout(out).stderr(errors).status();
-        if status.map_err(Error::io("run", command.get_program().as_ref()))?.success() {
-            return Ok(());
+        let program = PathBuf::from(command.get_program());
+        let mut tool = command.stdout(out).stderr(errors).spawn().map_err(Error::io("run", &program))?;
+        let mut pause = Duration::from_millis(1);
+        loop {
+            match tool.try_wait().map_err(Error::io("wait for", &program))? {
+                Some(status) if status.success() => return Ok(()),
+                Some(_) => return Err(self.failure(step, &self.read_text(step.log)?)),
+                None if step.log == self.recipe.routing.log
+                    && self.read_text(step.log).is_ok_and(|log| figures::is_stuck(&log)) =>
+                {
+                    tool.kill().and_then(|()| tool.wait()).map_err(Error::io("stop", &program))?;
+                    return Err(Error::RouterStuck { log });
+                }
+                None => std::thread::sleep(pause),
+            }
+            pause = LONGEST_PAUSE.min(2 * pause);
         }
-        Err(self.failure(step, &self.read_text(step.log)?))
     }
 
     /// Quotes the log's errors, or else its last lines.

@@ -27,11 +27,11 @@ pub struct Placement {
 impl Flow<'_> {
     pub(super) fn route(&self, announce: &mut dyn FnMut(String)) -> Result<Placement, Error> {
         let clock = self.board.clock.run_mhz;
-        let mut reached = 0.0;
+        let (mut reached, mut last_try) = (None, String::new());
         for seed in 1..=SEEDS {
             announce(match seed {
                 1 => "place and route".into(),
-                _ => format!("place and route with seed {seed}, after {reached:.2} of {clock} MHz"),
+                _ => format!("place and route with seed {seed}, after {last_try}"),
             });
             let placement = self.place(seed);
             if placement.as_ref().is_ok_and(|placement| placement.fmax_mhz >= clock) {
@@ -39,12 +39,21 @@ impl Flow<'_> {
             }
             // Or `make` would pack it.
             self.remove(self.recipe.routing.product)?;
-            reached = placement?.fmax_mhz.max(reached);
-            if reached < NEAR_MISS * clock {
+            if let Err(Error::RouterStuck { .. }) = placement {
+                last_try = "a placement that the router could not finish".into();
+                continue;
+            }
+            let best = placement?.fmax_mhz.max(reached.unwrap_or(0.0));
+            (reached, last_try) = (Some(best), format!("{best:.2} of {clock} MHz"));
+            if best < NEAR_MISS * clock {
                 break;
             }
         }
-        Err(Error::MissedTiming { reached, clock, log: self.path(self.recipe.routing.log) })
+        let log = self.path(self.recipe.routing.log);
+        Err(match reached {
+            Some(reached) => Error::MissedTiming { reached, clock, log },
+            None => Error::RouterStuck { log },
+        })
     }
 
     fn place(&self, seed: u32) -> Result<Placement, Error> {
