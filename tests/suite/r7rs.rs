@@ -74,6 +74,22 @@ fn a_macro_costs_what_its_expansion_does_however_often_it_runs() {
 }
 
 #[test]
+fn a_macro_is_found_wherever_a_template_unquotes() {
+    on_both(|chip| {
+        chip.run("(define-syntax twice (syntax-rules () ((_ x) (+ x x))))").unwrap();
+        check(
+            chip,
+            &[
+                ("`#(1 ,(twice 2))", "#(1 4)"),
+                ("`(a . #(,@(list (twice 1))))", "(a . #(2))"),
+                ("(cadr (cadr `(f ',(twice 3))))", "6"),
+                ("`(twice #(twice 1))", "(twice #(twice 1))"),
+            ],
+        );
+    });
+}
+
+#[test]
 fn a_redefined_name_breaks_nothing_else() {
     on_both(|chip| {
         chip.run("(define (early) (guard 1 2)) (define (finds) (assoc 1 2 3))").unwrap();

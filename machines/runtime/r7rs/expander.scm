@@ -16,15 +16,20 @@
 (define (expanded form)
   (set! must-rewrite? #f)
   (set! guessed-names '())
-  (let ((exp (and (mentions-macro? form) (%car (expand-body (%cons form '()) (top-scope))))))
+  (let ((exp (and (mentions-macro? form #f) (%car (expand-body (%cons form '()) (top-scope))))))
     (if must-rewrite? exp form)))
 
-(define-hot (mentions-macro? x)
+;; In a quasiquote's template, a quotation or a vector may hold an expression.
+(define-hot (mentions-macro? x in-template?)
   (cond ((symbol? x) (let ((value (value-at-top x))) (and (object? value) (for-expander? value))))
-        ((or (not (pair? x)) (%eq? (%car x) 'quote)) #f)
+        ((not (pair? x)) (and in-template? (vector? x) (mentions-macro? (block->list x) #t)))
+        ((and (%eq? (%car x) 'quote) (not in-template?)) #f)
         ((compares-with-procedure? x) #t)
-        (else (let next ((rest x))
-                (if (pair? rest) (or (mentions-macro? (%car rest)) (next (%cdr rest))) (mentions-macro? rest))))))
+        (else (let ((in-template? (or in-template? (%eq? (%car x) 'quasiquote))))
+                (let next ((rest x))
+                  (if (pair? rest)
+                      (or (mentions-macro? (%car rest) in-template?) (next (%cdr rest)))
+                      (mentions-macro? rest in-template?)))))))
 
 ;; What is left of a form that has done all its work in the expander.
 (define acknowledgement '(quote ok))

@@ -17,9 +17,11 @@
             '(+ - * quotient abs gcd expt)))
 
 (when (member "r7rs" (command-line))
-  (eval '(use-modules ((scheme base) #:select (guard raise raise-continuable with-exception-handler let-values
-                                               let*-values define-record-type)))
-        sandbox))
+  (for-each (lambda (name) (module-define! sandbox name (module-ref (resolve-interface '(scheme base)) name)))
+            '(guard raise raise-continuable with-exception-handler let-values let*-values define-record-type))
+  ;; When a full continuation leaves one `dynamic-wind`, Guile 3.0.8 wrongly leaves and re-enters the next one out too.
+  ;; The grammar keeps the long name for continuations that only escape, and those Guile has right.
+  (module-define! sandbox 'call-with-current-continuation (@ (ice-9 control) call/ec)))
 
 (define (run port)
   (let ((form (read port)))
