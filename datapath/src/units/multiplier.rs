@@ -29,7 +29,6 @@ struct Multiplier {
     digit: Signal<Local, Bits<16>>,
     lower_sum: Signal<Local, Bits<32>>,
     upper_sum: Signal<Local, Bits<32>>,
-    upper_total: Signal<Local, Bits<21>>,
 }
 
 impl Logic for Multiplier {
@@ -45,12 +44,11 @@ impl Logic for Multiplier {
         self.digit.next = bit_cast::<16, 7>(self.low.q.val().get_bits::<7>(0));
         comment!("multiplicand * digit + high, in two pieces that each fit a 16-bit multiply-and-add block.");
         comment!("The blocks work side by side: one after the other, they would take longer than a cycle.");
+        comment!("Their results are added below across a shift, or Yosys would merge the sums and chain the blocks.");
         self.lower_sum.next = bit_cast::<16, 14>(self.multiplicand.q.val().get_bits::<14>(0)) * self.digit.val()
             + bit_cast::<32, 14>(self.high.q.val().get_bits::<14>(0));
         self.upper_sum.next = bit_cast::<16, 14>(self.multiplicand.q.val().get_bits::<14>(14)) * self.digit.val()
             + bit_cast::<32, 14>(self.high.q.val().get_bits::<14>(14));
-        self.upper_total.next =
-            self.upper_sum.val().get_bits::<21>(0) + bit_cast::<21, 7>(self.lower_sum.val().get_bits::<7>(14));
 
         if self.start_i.val() {
             self.step.d.next = 4.into();
@@ -59,8 +57,8 @@ impl Logic for Multiplier {
             self.low.d.next = self.b_i.val();
         } else if self.busy_o.val() {
             self.step.d.next = self.step.q.val() + 1;
-            self.high.d.next = (bit_cast::<28, 21>(self.upper_total.val()) << 7)
-                | bit_cast::<28, 7>(self.lower_sum.val().get_bits::<7>(7));
+            self.high.d.next = (bit_cast::<28, 21>(self.upper_sum.val().get_bits::<21>(0)) << 7)
+                + bit_cast::<28, 14>(self.lower_sum.val().get_bits::<14>(7));
             self.low.d.next =
                 (bit_cast::<28, 7>(self.lower_sum.val().get_bits::<7>(0)) << 21) | (self.low.q.val() >> 7);
         }

@@ -6,6 +6,17 @@ use super::BOARDS;
 use crate::load::folder_with;
 use crate::support::{FACTORIAL, eceval, run};
 
+/// What each block adds must come straight from a register, and not from the other block.
+fn assert_multipliers_stand_side_by_side(netlist: &Value) {
+    let cells = netlist["modules"]["eceval_board"]["cells"].as_object().unwrap();
+    let bits = |kind: &str, port: &str| -> Vec<&Value> {
+        let of_kind = cells.values().filter(|cell| cell["type"].as_str().unwrap().starts_with(kind));
+        of_kind.flat_map(|cell| cell["connections"][port].as_array().unwrap()).filter(|bit| bit.is_number()).collect()
+    };
+    let (added, registered) = (bits("SB_MAC16", "D"), bits("SB_DFF", "Q"));
+    assert!(added.len() == 28 && added.iter().all(|bit| registered.contains(bit)));
+}
+
 /// Builds `book` and gives its report.
 fn build(board: &str) -> Value {
     let folder = tempfile::tempdir().unwrap();
@@ -15,6 +26,9 @@ fn build(board: &str) -> Value {
     let is_timed = finished.stdout.lines().any(|row| row.starts_with("multiplier") && row.contains(" ns of "));
     assert_eq!(is_timed, board == "icebreaker");
     let read = |name: &str| std::fs::read(folder.path().join(name)).unwrap();
+    if is_timed {
+        assert_multipliers_stand_side_by_side(&serde_json::from_slice(&read("eceval.json")).unwrap());
+    }
     let report: Value = serde_json::from_slice(&read("report.json")).unwrap();
     let figure = |key: &str| report[key].as_f64().unwrap();
     let (_, cells, words) = BOARDS.into_iter().find(|&(name, ..)| name == board).unwrap();
