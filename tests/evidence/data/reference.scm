@@ -4,6 +4,12 @@
 (define sandbox (make-fresh-user-module))
 (module-define! sandbox 'user-initial-environment sandbox)
 
+;; Guile may take the operands of these from right to left, unless it does not know what it is calling.
+(for-each (lambda (name)
+            (let ((compare (primitive-eval name)))
+              (module-define! sandbox name (lambda operands (apply compare operands)))))
+          '(> >= <=))
+
 (define (fitting n)
   (if (<= -134217728 n 134217727) n (error "integer overflow")))
 
