@@ -4,7 +4,7 @@ use std::ops::RangeInclusive;
 use std::path::PathBuf;
 use std::sync::Arc;
 
-use eceval_controller_synth::{Diagnostic, Machine, Passes};
+use eceval_controller_synth::{Diagnostic, Machine, Microprogram, Passes};
 use eceval_datapath::unit::{self, Mistake, Units};
 use eceval_datapath::{Boot, Design};
 use eceval_machines::{Config, Dialect, Heap, Sizes};
@@ -65,6 +65,13 @@ impl ChipBuilder {
     /// Like [`machine`](Self::machine), with one that is described in Rust.
     pub fn controller(mut self, machine: crate::machine::Machine) -> Self {
         self.source.machine = Base::Built(Box::new(machine.0));
+        self
+    }
+
+    /// Chooses among the machines of a file: by the name that one is defined under, or by its place, from 1, in the
+    /// order in which they are made. The default is the last.
+    pub fn pick(mut self, name_or_place: impl ToString) -> Self {
+        self.source.pick = Some(name_or_place.to_string());
         self
     }
 
@@ -193,8 +200,8 @@ impl ChipBuilder {
             let syntax = Syntax::of(&machine)?;
             let board = self.board.as_deref().map(|name| crate::board::find(name, &self.units)).transpose()?;
             let language = self.chosen_language(&machine, board.as_ref(), collector)?;
-            let config = self.config(board.as_ref(), language, collector, syntax)?;
-            let microprogram = eceval_machines::compile(&machine, &config).map_err(Error::machine)?;
+            let mut config = self.config(board.as_ref(), language, collector, syntax)?;
+            let microprogram = self.compile(&machine, &mut config)?;
             let (design, board) = match board {
                 Some(board) => {
                     crate::board::fit(board, &microprogram, &config).map(|(design, board)| (design, Some(board)))?
@@ -220,12 +227,28 @@ impl ChipBuilder {
         with_compilers_stack(compile)
     }
 
+    /// A machine that halts gets a higher level of the language if its operations need one, and none was chosen.
+    fn compile(&self, machine: &Machine, config: &mut Config) -> Result<Microprogram, Error> {
+        let may_rise = self.language.is_none()
+            && (machine.evaluator.is_none() || machine.is_pasted_evaluator())
+            && config.collector == eceval_machines::Collector::Copying;
+        loop {
+            let errors = match eceval_machines::compile(machine, config) {
+                Ok(microprogram) => return Ok(microprogram),
+                Err(errors) => errors,
+            };
+            let level = may_rise.then(|| eceval_machines::level_to_mend(&errors, machine, config)).flatten();
+            config.language = level.ok_or_else(|| Error::machine(errors))?;
+        }
+    }
+
     pub(crate) fn load_machine(&self) -> Result<(Machine, eceval_machines::Collector), Error> {
-        let (machine, collector) = self.source.load(self.collector.map(|collector| match collector {
+        let collector = self.collector.map(|collector| match collector {
             Collector::Copying => eceval_machines::Collector::Copying,
             Collector::MarkSweep => eceval_machines::Collector::MarkSweep,
             Collector::Book => eceval_machines::Collector::Book,
-        }))?;
+        });
+        let (machine, collector) = with_compilers_stack(|| self.source.load(collector))?;
         if self.boot_program.is_some() && machine.evaluator.is_none() {
             return Err(Error::options(format!(
                 "only an evaluator can run a boot program, and `{}` halts",
@@ -242,9 +265,13 @@ impl ChipBuilder {
         collector: eceval_machines::Collector,
     ) -> Result<Language, Error> {
         let dialect = Dialect::of(machine).map_err(Error::machine)?;
+        let interprets = eceval_machines::interprets(machine);
+        let is_readers = machine.evaluator.is_none() || machine.is_pasted_evaluator();
         let usual = match board.map(|board| board.language) {
-            _ if machine.evaluator.is_none() && machine.needs_full_language() => Language::Full,
-            _ if machine.evaluator.is_none() => Language::Core,
+            _ if !interprets && machine.needs_full_language() => Language::Full,
+            _ if !interprets => Language::Core,
+            Some(_) if is_readers && machine.needs_full_language() => Language::Full,
+            None if is_readers && self.portable && machine.needs_full_language() => Language::Full,
             Some(BoardLanguage::Full) => Language::Full,
             Some(BoardLanguage::Core) => Language::Core,
             None if self.portable => Language::Core,
@@ -319,6 +346,7 @@ impl ChipBuilder {
             gc_stress: self.gc_stress,
             passes: self.passes,
             units: self.units.clone(),
+            more_runtime: &[],
         })
     }
 }

@@ -9,13 +9,17 @@ pub struct Conventions {
     pub main_loop: Option<&'static str>,
     /// The operations after which nothing is known of the stack.
     pub unwinding_operations: &'static [&'static str],
+    /// The tests of a dispatch that take whatever is left, so that a new clause must go before them.
+    pub last_resorts: &'static [&'static str],
+    /// A controller that uses one of these has the library's `note-statement` called before each label and instruction.
+    pub watching_operations: &'static [&'static str],
     /// The library looks for the machine's definitions of these names, even if no instruction uses them.
     pub heeded_definitions: &'static [&'static str],
     pub heeds_every_definition: bool,
 }
 
 impl Conventions {
-    pub(crate) fn heeds(&self, definition: &str) -> bool {
+    pub fn heeds(&self, definition: &str) -> bool {
         self.heeds_every_definition || self.heeded_definitions.contains(&definition)
     }
 }

@@ -180,11 +180,13 @@ impl<'a> Notation<'a> {
         pairs.take_while(|pair| pair.tag() == Tag::PAIR).take(self.longest()).map(|pair| self.cell(pair)[0])
     }
 
-    fn text(&self, list: Word) -> String {
+    /// Unpacks a list of packed characters.
+    pub fn text(&self, list: Word) -> String {
         text::unpack(self.elements(list))
     }
 
-    fn block(&self, pointer: Word) -> Vec<Word> {
+    /// The elements of a vector or a string.
+    pub fn block(&self, pointer: Word) -> Vec<Word> {
         let length = (self.cell(pointer)[0].datum() as usize).min(self.longest()) as u32;
         (1..=length).map(|index| (self.memory)(pointer.datum() + index / 2)[index as usize % 2]).collect()
     }

@@ -27,4 +27,5 @@
 
 ;; An evaluator's driver loop sets the phase itself.
 (define (start-machine)
+  (when installs-primitives? (setup-environment))
   (unless evaluator? (enter-phase evaluating)))

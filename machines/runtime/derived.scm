@@ -133,7 +133,13 @@
 (define-inline (cond-predicate clause) (head clause))
 (define-inline (cond-actions clause) (tail clause))
 (define-inline (cond-else-clause? clause) (%eq? (head clause) 'else))
-(define-inline (cond->if exp) (set! who exp) (expand-clauses (tail exp)))
+;; In the book, one that has no true clause is false.
+(define (cond->if exp)
+  (set! who exp)
+  (let ((clauses (tail exp)))
+    (expand-clauses (if (and (pair? clauses) (tagged-list? (%car (last-pair clauses)) 'else))
+                        clauses
+                        (append-two clauses '((else #f)))))))
 (define-inline (let? exp) (tagged-list? exp 'let))
 (define-inline (let->combination exp) (set! who exp) (expand-let (tail exp)))
 (export derived-form? cond? cond-clauses cond-predicate cond-actions cond-else-clause? cond->if let? let->combination)

@@ -6,3 +6,4 @@
 (define-inline (fail-with message irritants) (%fault message irritants))
 (define error %fault)
 (export error)
+(define (%fault/procedure message . irritants) (fail-with message irritants))

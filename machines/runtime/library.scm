@@ -7,14 +7,17 @@
 (define-interpreted (eval x . y) ((evaluation-thunk x y)))
 
 ;; `arguments` ends with a list of more.
-(define (application-thunk procedure arguments)
+(define-inline (spread-last arguments)
   (set! who 'apply)
   (when (null? arguments) (wrong-operand-count arguments))
-  (let* ((backwards (reverse arguments))
-         (arguments (reverse-onto! (%cdr backwards) (append-two (%car backwards) '()))))
-    (if (compound-procedure? procedure)
-        (closure-thunk procedure arguments)
-        (value-thunk (apply-primitive procedure arguments)))))
+  (let ((backwards (reverse arguments)))
+    (reverse-onto! (%cdr backwards) (append-two (%car backwards) '()))))
+
+(define (application-thunk procedure arguments)
+  (let ((arguments (spread-last arguments)))
+    (cond ((compound-procedure? procedure) (closure-thunk procedure arguments))
+          ((and own-representation? (not (procedure? procedure))) (own-application-thunk procedure arguments))
+          (else (value-thunk (apply-primitive procedure arguments))))))
 
 (define (evaluation-thunk exp environments)
   (set! who 'eval)
@@ -22,7 +25,7 @@
     (let ((env (%car environments)))
       (unless (null? (%cdr environments)) (wrong-operand-count environments))
       (unless (%is? 'global-environment env) (wrong-type env))))
-  (expression-thunk (if r7rs? (prepared exp) exp) (get-global-environment)))
+  (expression-thunk (if expands? (prepared exp) exp) (get-global-environment)))
 
 (define-interpreted (map f x . y)
   (if (null? y) (map-one f x '()) (map-many f (cons x y) '())))

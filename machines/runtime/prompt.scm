@@ -37,7 +37,7 @@
 
 (define (prepared-input form)
   (begin-afresh)
-  (let ((exp (prepared form)))
+  (let ((exp (if expands? (prepared form) form)))
     (unless (%eq? exp form) (set! acknowledge? (acknowledges? exp)))
     exp))
 

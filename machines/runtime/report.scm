@@ -71,5 +71,6 @@
   (print-error condition)
   (when evaluator? (%restart))
   (decorate "\n")
+  (when recovers? (enter-phase evaluating) (%restart))
   (%fault))
 (export print-error)

@@ -6,6 +6,9 @@ use crate::Collector;
 use crate::controllers::{DIALECTS, STANDARD_DIALECT};
 use crate::runtime::{ERROR_LABEL, Files};
 
+pub(crate) const TRACING_OPERATION: &str = "trace-on";
+pub(crate) const COUNTING_OPERATIONS: [&str; 2] = ["instruction-count", "print-instruction-count"];
+
 /// A machine file chooses one with `(evaluator name)`.
 #[derive(Clone, Copy)]
 pub struct Dialect {
@@ -63,6 +66,8 @@ impl Dialect {
             entry_labels: &[ERROR_LABEL],
             main_loop: None,
             unwinding_operations: &["initialize-stack"],
+            last_resorts: &["derived-form?", "application?"],
+            watching_operations: &[TRACING_OPERATION, COUNTING_OPERATIONS[0], COUNTING_OPERATIONS[1]],
             heeded_definitions: &["the-empty-environment"],
             heeds_every_definition: false,
         },
@@ -83,7 +88,10 @@ impl Dialect {
     /// Makes an evaluator of `controller`.
     pub(crate) fn spoken_by(&self, controller: Machine) -> Machine {
         let library = (self.name != STANDARD_DIALECT.name).then(|| self.name.to_owned());
-        Machine { evaluator: Some(eceval_controller_synth::machine::Evaluator { library }), ..controller }
+        Machine {
+            evaluator: Some(eceval_controller_synth::machine::Evaluator { library, is_pasted: false }),
+            ..controller
+        }
     }
 }
 

@@ -3,7 +3,7 @@
 
 use eceval_controller_synth::Machine;
 use eceval_controller_synth::machine::build::{op, perform, reg};
-use eceval_controller_synth::machine::{Instruction, Operand};
+use eceval_controller_synth::machine::{Block, Instruction, Operand};
 
 use crate::runtime::{ERROR_LABEL, ERROR_REGISTER};
 
@@ -22,7 +22,7 @@ fn calls(instruction: &Instruction, name: &str) -> bool {
 
 /// All that comes before the controller's first `read`, in its block, is the prompt.
 fn mark_prompt(machine: &mut Machine) {
-    if !machine.defines("prompt-for-input") && machine.instructions().any(|item| calls(item, "prompt-for-input")) {
+    if !machine.defines("prompt-for-input") && machine.uses_operation("prompt-for-input") {
         return;
     }
     for block in &mut machine.blocks {
@@ -34,6 +34,9 @@ fn mark_prompt(machine: &mut Machine) {
 }
 
 fn mark_announcements(machine: &mut Machine) {
+    if !machine.uses_operation("announce-output") {
+        return mark_result(machine);
+    }
     if !machine.defines("announce-output") {
         return;
     }
@@ -46,9 +49,20 @@ fn mark_announcements(machine: &mut Machine) {
     }
 }
 
+/// With no heading, the value is whatever the book's `print-result` prints.
+fn mark_result(machine: &mut Machine) {
+    let is_pasted = machine.is_pasted_evaluator();
+    let results = machine.blocks.iter_mut().filter(|block| is_pasted && block.label_text() == Some("print-result"));
+    for Block { instructions, .. } in results {
+        let first = instructions.iter().position(|item| !calls(item, "print-stack-statistics")).unwrap_or_default();
+        instructions.splice(first..first, ["%begin-announcement", "%end-heading"].map(|name| perform(op(name, []))));
+    }
+}
+
 /// The book's own `signal-error` prints `val` with `user-print`, and nothing else.
 fn mark_error(machine: &mut Machine) {
-    if machine.defines("user-print") || machine.defines("print-error") {
+    let is_pasted = machine.is_pasted_evaluator();
+    if machine.defines("user-print") && !is_pasted || machine.defines("print-error") {
         return;
     }
     let handler = machine.blocks.iter_mut().filter(|block| block.label_text() == Some(ERROR_LABEL));
@@ -60,4 +74,12 @@ fn mark_error(machine: &mut Machine) {
     {
         only.kind = perform(op("print-error", [reg(ERROR_REGISTER)])).kind;
     }
+}
+
+/// Whether its `signal-error` knows what to do with the condition of an operation that has failed.
+pub(crate) fn handles_conditions(machine: &Machine) -> bool {
+    let mut marked = machine.clone();
+    mark_error(&mut marked);
+    let handler = marked.blocks.iter().filter(|block| block.label_text() == Some(ERROR_LABEL));
+    !machine.defines("print-error") && handler.flat_map(|block| &block.instructions).any(|it| calls(it, "print-error"))
 }

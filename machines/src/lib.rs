@@ -5,11 +5,14 @@ mod controllers;
 mod dialect;
 mod driver;
 mod memory_map;
+mod pasted;
 mod runtime;
 
 pub use controllers::{BUILT_IN, BuiltIn, DEFAULT_MACHINE, built_in};
 pub use dialect::{Dialect, Syntax, conventions};
 pub use memory_map::{Heap, Sizes};
+pub use pasted::{give_global_environment, interprets, recognise_evaluator};
+pub use runtime::Files;
 
 use eceval_controller_synth::machine::Patch;
 use eceval_controller_synth::{
@@ -51,6 +54,8 @@ pub struct Config {
     pub gc_stress: bool,
     pub passes: Passes,
     pub units: Units,
+    /// Further files of the run-time library.
+    pub more_runtime: Files,
 }
 
 impl Config {
@@ -68,6 +73,7 @@ impl Config {
             gc_stress: false,
             passes: Passes::default(),
             units: Units::default(),
+            more_runtime: &[],
         }
     }
 }
@@ -85,11 +91,15 @@ const LARGEST_HARD_WIRED: usize = 128;
 
 /// Applies the patches in order, to the machine and to its collector if that is a controller. What in them has no effect
 /// is added to the machine's complaints.
-pub fn patched(original: &Machine, collector: Collector, patches: &[Patch]) -> Result<Machine, Diagnostic> {
+pub fn patched(original: &Machine, collector: Collector, mut patches: Vec<Patch>) -> Result<Machine, Diagnostic> {
     let original = with_collector(original.clone(), collector);
     let mut machine = original.clone();
-    patches.iter().for_each(|patch| machine.apply_patch(patch));
-    let warnings = patch_warnings(&original, patches, &machine, &conventions(&machine)?);
+    let conventions = conventions(&machine)?;
+    for patch in &mut patches {
+        patch.take_short_dispatches(&machine);
+        machine.apply_patch(patch, &conventions);
+    }
+    let warnings = patch_warnings(&original, &patches, &machine, &conventions);
     machine.complaints.extend(warnings);
     Ok(machine)
 }
@@ -142,7 +152,7 @@ pub fn compile(machine: &Machine, config: &Config) -> Result<Microprogram, Diagn
     let mut console = runtime::Console { reads: is_evaluator, prints: is_evaluator };
     loop {
         let microprogram = synthesize(machine, &runtime::library(machine, config, console)?, options)
-            .map_err(|errors| pointing_to_full(errors, machine, config, console))?;
+            .map_err(|errors| pointing_higher(errors, machine, config))?;
         let reads = console.reads || microprogram.any_action(receives);
         let prints = console.prints || microprogram.any_action(sends);
         if console == (runtime::Console { reads, prints }) {
@@ -152,28 +162,39 @@ pub fn compile(machine: &Machine, config: &Config) -> Result<Microprogram, Diagn
     }
 }
 
-/// Says which of the unknown names the full language has.
-fn pointing_to_full(errors: Diagnostics, machine: &Machine, config: &Config, console: runtime::Console) -> Diagnostics {
-    if config.language >= Language::Full || errors.0.iter().all(|error| error.unknown.is_none()) {
-        return errors;
-    }
-    let full = Config { language: Language::Full, collector: Collector::Copying, ..config.clone() };
-    let Ok(library) = runtime::library(machine, &full, console) else { return errors };
-    let advised =
-        errors.0.into_iter().map(|error| match error.unknown.as_deref().is_some_and(|name| library.offers(name)) {
-            true => error.with_help("the full language has it; use `--language full`"),
-            false => error,
-        });
+/// Says which of the unknown names a higher level of the language has.
+fn pointing_higher(errors: Diagnostics, machine: &Machine, config: &Config) -> Diagnostics {
+    let libraries = std::cell::LazyCell::new(|| higher_libraries(machine, config).collect::<Vec<_>>());
+    let advised = errors.0.into_iter().map(|error| {
+        let offers = |name: &str| libraries.iter().find(|(_, library)| library.offers(name) || library.binds(name));
+        match error.unknown.as_deref().and_then(offers) {
+            Some((level, _)) => {
+                let level = format!("{level:?}").to_lowercase();
+                error.with_help(format!("the {level} language has it; use `--language {level}`"))
+            }
+            None => error,
+        }
+    });
     Diagnostics(advised.collect())
+}
+
+/// The run-time library of each level of the language above the chip's own, lowest first.
+fn higher_libraries(machine: &Machine, config: &Config) -> impl Iterator<Item = (Language, Library)> {
+    let higher = [Language::Full, Language::R7rs].into_iter().filter(|&language| language > config.language);
+    higher.filter_map(|language| {
+        let config = Config { language, collector: Collector::Copying, ..config.clone() };
+        Some((language, runtime::library(machine, &config, runtime::Console { reads: true, prints: true }).ok()?))
+    })
 }
 
 /// The lowest level of the language above the chip's own that has this global name.
 pub fn level_with(name: &str, machine: &Machine, config: &Config) -> Option<Language> {
-    let binds = |language| {
-        let config = Config { language, collector: Collector::Copying, ..config.clone() };
-        let console = runtime::Console { reads: true, prints: true };
-        runtime::library(machine, &config, console).is_ok_and(|library| library.binds(name))
-    };
-    let mut higher = [Language::Full, Language::R7rs].into_iter().filter(|&language| language > config.language);
-    higher.find(|&language| binds(language))
+    higher_libraries(machine, config).find(|(_, library)| library.binds(name)).map(|(level, _)| level)
+}
+
+/// The lowest such level that has a name which one of `errors` says is unknown.
+pub fn level_to_mend(errors: &Diagnostics, machine: &Machine, config: &Config) -> Option<Language> {
+    let unknown: Vec<_> = errors.0.iter().filter_map(|error| error.unknown.as_deref()).collect();
+    let has_one = |library: &Library| unknown.iter().any(|name| library.offers(name) || library.binds(name));
+    unknown.first().and_then(|_| higher_libraries(machine, config).find(|(_, it)| has_one(it))).map(|(level, _)| level)
 }

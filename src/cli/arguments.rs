@@ -56,6 +56,9 @@ pub(super) struct ChipOptions {
     /// A built-in machine (see `eceval list`) or a file in the book's notation [default: book]
     #[arg(long, value_name = "NAME|FILE")]
     machine: Option<PathBuf>,
+    /// Which of the file's machines, by its name or by its place from 1 [default: the last]
+    #[arg(long, value_name = "NAME")]
+    pick: Option<String>,
     /// Replace or add labelled blocks and operations; may be repeated
     #[arg(long, value_name = "FILE")]
     patch: Vec<PathBuf>,
@@ -130,6 +133,7 @@ impl ChipOptions {
     pub(super) fn builder(&self) -> ChipBuilder {
         let mut builder = Chip::builder().stats(self.stats).gc_stress(self.gc_stress);
         builder = given(builder, &self.machine, ChipBuilder::machine);
+        builder = given(builder, &self.pick, ChipBuilder::pick);
         builder = given(builder, &self.patch, ChipBuilder::patch);
         builder = given(builder, &self.ops, ChipBuilder::ops);
         builder = given(builder, &self.set, |builder, (register, datum)| builder.set(register, datum));

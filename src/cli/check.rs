@@ -1,5 +1,6 @@
 //! `eceval check`.
 
+use eceval_controller_synth::machine::Sibling;
 use eceval_controller_synth::{contracts, warnings};
 use eceval_machines::conventions;
 
@@ -13,6 +14,9 @@ pub(super) fn check(options: &ChipOptions, with_contracts: bool) -> Outcome {
     let conventions = conventions(&chip.machine).map_err(Error::machine)?;
     let warnings = warnings(&chip.machine, &conventions);
     warnings.iter().for_each(|warning| complain(&format!("{warning}\n")));
+    if chip.machine.siblings.len() > 1 {
+        print(&machines_of_file(&chip.machine.siblings))?;
+    }
     if with_contracts {
         print(&format!("{}\n", contracts(&chip.machine, &conventions)))?;
     }
@@ -28,4 +32,14 @@ pub(super) fn check(options: &ChipOptions, with_contracts: bool) -> Outcome {
     );
     print(&format!("{}: {size}; {verdict}\n", chip.design.name))?;
     Ok(Status::SUCCESS)
+}
+
+/// A line for each, with what `--pick` calls it.
+fn machines_of_file(siblings: &[Sibling]) -> String {
+    let lines = siblings.iter().zip(1..).map(|(Sibling { name, span, is_chosen }, place)| {
+        let location = span.location().map(|(file, line)| format!(" ({file}:{line})")).unwrap_or_default();
+        let name = name.as_deref().unwrap_or("no name");
+        format!("machine {place}: {name}{location}{}\n", if *is_chosen { ", checked here" } else { "" })
+    });
+    lines.collect()
 }

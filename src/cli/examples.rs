@@ -14,6 +14,7 @@ const EXAMPLES: &[(&str, &str)] = &[
     ("run --json --machine fast program.scm", "with cycles, conses and collections"),
     ("run --engine lockstep program.scm", "the model against the Verilog, on every cycle"),
     ("run --machine gcd --set a=206 --set b=40", "a machine that halts"),
+    ("run --machine mine.scm --pick fib", "one of the machines that a file makes"),
     ("verilog -o build", "the design, in build/rtl"),
     ("verilog --board ulx3s-85f", "with pins, a Makefile and a FuseSoC core"),
     ("check --machine mine.scm", "what is wrong with a machine of your own"),

@@ -27,10 +27,12 @@ mod notation;
 
 use std::panic::Location;
 
-use eceval_controller_synth::machine::Patch;
 use eceval_controller_synth::source::{SourceFile, Span};
 use eceval_controller_synth::{self as synth, Diagnostic};
+use eceval_elaborate::Elaborator;
 use eceval_machines::{BUILT_IN, built_in};
+
+use crate::builder::with_compilers_stack;
 
 pub use notation::{
     Block, Call, Expression, Instruction, Operand, assign, block, boolean, branch, empty_list, goto, label, number, op,
@@ -98,12 +100,14 @@ impl Machine {
     pub fn operations(mut self, text: &str) -> Self {
         let caller = Location::caller();
         let name = format!("the operations at {}:{}", caller.file(), caller.line());
-        match Patch::from_file(&SourceFile::in_rust(caller, name, text)) {
+        let file = SourceFile::in_rust(caller, name, text);
+        let read = with_compilers_stack(|| Ok(Elaborator::new(&|_, _| None).patch(&file)));
+        match read.unwrap_or_else(|error| Err(Diagnostic::error(&caller.into(), error.to_string()))) {
             Ok(patch) => match patch.beyond_definitions() {
                 Some(place) => {
                     self.0.complaints.push(Diagnostic::error(place, "this is not a `define` of an operation"))
                 }
-                None => self.0.apply_patch(&patch),
+                None => self.0.apply_patch(&patch, &Default::default()),
             },
             Err(error) => self.0.complaints.push(error),
         }

@@ -73,10 +73,66 @@ fn operations_are_compiled_from_scheme() {
 
 #[test]
 fn only_an_operation_in_use_has_to_compile() {
-    let higher_order = "(define (g n) (lambda (k) (+ k n)))\n";
-    assert_eq!(operation(&format!("{higher_order} (define (f n) n)"), "1"), "1");
-    let refusal = complaints(&format!("{higher_order} (controller (assign y (op g) (const 1)))"), &[]);
-    assert!(refusal.contains("m.scm:1") && refusal.contains("value"), "{refusal}");
+    let evaluating = "(define (g n) (eval n))\n";
+    assert_eq!(operation(&format!("{evaluating} (define (f n) n)"), "1"), "1");
+    let refusal = complaints(&format!("{evaluating} (controller (assign y (op g) (const 1)))"), &[]);
+    assert!(refusal.contains("m.scm:1") && refusal.contains("needs an evaluator"), "{refusal}");
+}
+
+#[test]
+fn procedures_are_values_in_operations() {
+    for (definitions, argument, expected) in [
+        ("(define (f n) (map (lambda (a b) (+ a b n)) '(1 2) '(10 20)))", "100", "(111 122)"),
+        ("(define (f l) (list (apply + 1 l) (filter odd? l) (map car (list l)) l))", "(2 3)", "(6 (3) (2) (2 3))"),
+        ("(define (f n) ((if (> n 0) - +) 1))", "1", "-1"),
+        (
+            "(define (counter n) (lambda () (set! n (+ n 1)) n)) (define (f n) (let ((c (counter n))) (c) (c)))",
+            "5",
+            "7",
+        ),
+        (
+            "(define (f n) (do ((i 0 (+ i 1)) (l '() (cons (lambda () i) l))) ((= i n) (map (lambda (g) (g)) l))))",
+            "3",
+            "(2 1 0)",
+        ),
+        ("(define (f n) (define gs (list g)) (define k (+ n 1)) (define (g) k) ((car gs)))", "1", "2"),
+        ("(define (f n) (define s (cons-stream n s)) (stream-car (stream-cdr s)))", "4", "4"),
+        ("(define (f x) (if (pair? x) (apply + (map f x)) x))", "(1 (2 3) ((4)))", "10"),
+        ("(define (g) 1) (define (f n) (set! g (lambda () n)) (g))", "9", "9"),
+        ("(define (f n) (define (g) 1) (set! g (lambda () n)) (g))", "9", "9"),
+        (
+            "(define (g a . more) more) (define (f l) (list (apply g l) (eq? g g) (procedure? g) g))",
+            "(1 2)",
+            "((2) #t #t #<primitive g>)",
+        ),
+        (
+            "(define (g a) a) (define (f l) (apply g l))",
+            "(1 2)",
+            "wrong number of arguments: (g takes 1 but given (1 2))",
+        ),
+        (
+            "(define (f n) (define (me) (list n me)) (let ((g (lambda () n))) (list (eq? me (cadr (me))) (eq? g g))))",
+            "1",
+            "(#t #t)",
+        ),
+        ("(define (f n) (let next ((k n) (same #f)) (if (= k 0) (eq? same next) (next (- k 1) next))))", "2", "#t"),
+        ("(define (f e) (cond->if e))", "(cond (a 1))", "(if a 1 #f)"),
+        ("(define (f n) (let-values (((a b) (values n 1))) (- a b)))", "5", "4"),
+        ("(define (f n) (n 1))", "5", "not a procedure: 5"),
+        ("(define (f n) (apply error \"bad:\" (list n)))", "5", "bad: (5)"),
+    ] {
+        assert_eq!(operation(definitions, argument), expected, "{definitions}");
+    }
+}
+
+#[test]
+fn a_known_procedure_costs_nothing_for_having_been_a_closure() {
+    let microcode = |operation: &str| {
+        let text = format!("(make-machine '(y) (list (list 'f {operation})) '((assign y (op f) (reg y))))");
+        let chip = portable().machine_text(text).set("y", 1).build().unwrap();
+        (chip.microcode_size(), power_up(portable().machine_text(chip.controller())).run("").unwrap())
+    };
+    assert_eq!(microcode("((lambda (g k) (lambda (x) (g x k))) + 7)"), microcode("(lambda (x) (+ x 7))"));
 }
 
 #[test]
@@ -185,7 +241,7 @@ fn an_operation_that_is_missing_says_why() {
         ("(define (f) (make-vector 3)) (controller (assign a (op f)))", "--language full"),
         ("(controller (assign a (op and) (const 1) (const 2)))", "`and` is a special form"),
     ] {
-        let report = complaints(text, &[]);
+        let report = complaints(text, &["--language", "core"]);
         assert!(report.contains(expected), "no {expected} in\n{report}");
     }
 }

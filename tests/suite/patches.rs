@@ -89,6 +89,72 @@ fn complaints(command: &[&str], patches: &[&str]) -> String {
 const SELF_EVAL: &str = "ev-self-eval (assign val (const 0)) (goto (reg continue))";
 
 #[test]
+fn a_patch_may_have_the_shapes_that_readers_keep() {
+    let block = "ev-self-eval (assign val (op twice) (reg exp)) (goto (reg continue))";
+    let twice = "(lambda (x) (* 2 x))";
+    for patch in [
+        format!("'({block}) (list 'twice {twice})"),
+        format!("(append! controller '({block})) (cons 'twice {twice})"),
+        format!("(set! text (append text '({block}))) (set! ops (append ops (list (list 'twice {twice}))))"),
+        format!("(define double {twice}) (twice ,double) ({block})"),
+        format!("ev-self-eval (assign val (op twice) (reg exp)) (list 'twice {twice}) (goto (reg continue))"),
+        format!("(define (times k) (lambda (x) (* k x))) (define twice (times 2)) (define more '({block}))"),
+    ] {
+        check(&mut power_up(portable().patch_text(&patch)), &[("21", "42")]);
+        assert_eq!(complaints(&["check", "--language", "core"], &[&patch]), "", "{patch}");
+    }
+}
+
+#[test]
+fn a_patch_adds_a_clause_without_copying_the_dispatch() {
+    let clause = "(test (op let?) (reg exp)) (branch (label ev-let))";
+    let block = "ev-let (assign val (const mine)) (goto (reg continue))";
+    let last = "(test (op application?) (reg exp)) (branch (label ev-application))";
+    for patch in [
+        format!("{clause} {block}"),
+        format!("{block} {clause}"),
+        format!("'({clause}) '({block})"),
+        format!("eval-dispatch ... {clause} ... {block}"),
+        format!(
+            "eval-dispatch ... {clause} (test (op derived-form?) (reg exp)) (branch (label ev-derived-form)) {last}
+                 (goto (label unknown-expression-type)) {block}"
+        ),
+    ] {
+        check(&mut power_up(portable().patch_text(&patch)), &[("(list (let 1) (and 2) (if #t 3))", "(mine 2 3)")]);
+        assert_eq!(complaints(&["check", "--language", "core"], &[&patch]), "", "{patch}");
+    }
+    let on_proc = format!(
+        "(test (op number?) (reg proc)) (branch (label ev-let)) {}",
+        block.replace("(goto", "(restore continue) (goto")
+    );
+    check(&mut power_up(portable().patch_text(on_proc)), &[("(list (5) (+ 1 2))", "(mine 3)")]);
+    let said = complaints(&["check", "--machine", "gcd"], &[&format!("{clause} {block}")]);
+    assert!(said.contains("there is no dispatch to add this clause to"), "{said}");
+}
+
+#[test]
+fn a_dispatch_may_run_on_into_a_new_block() {
+    let patch = "apply-dispatch (test (op primitive-procedure?) (reg proc)) (branch (label primitive-apply))
+                 other (assign val (const none)) (restore continue) (goto (reg continue))";
+    check(&mut power_up(portable().patch_text(patch)), &[("(list (1 2))", "(none)")]);
+}
+
+#[test]
+fn primitives_and_globals_are_never_dropped_in_silence() {
+    let folder = crate::load::folder_with(&[
+        ("table.scm", "(define primitive-procedures (list (list 'kons cons)))"),
+        ("global.scm", "(define-variable! 'x 5 the-global-environment)"),
+    ]);
+    let example = concat!(env!("CARGO_MANIFEST_DIR"), "/examples/evaluator/evaluator.scm");
+    for (machine, option) in [("fast", "--ops=table.scm"), (example, "--patch=table.scm"), ("book", "--ops=global.scm")]
+    {
+        let said =
+            run(ECEVAL, folder.path(), &["check", "--language", "core", "--machine", machine, option], b"").stderr;
+        assert!(said.contains("no effect"), "{machine} {option}: {said}");
+    }
+}
+
+#[test]
 fn every_command_warns_of_a_misspelt_label() {
     for command in [
         "run -e 1",
@@ -119,7 +185,18 @@ fn each_part_of_a_patch_that_does_nothing_is_named_once() {
     for (machine, patches, expected) in [
         ("book", &["; nothing"][..], "this patch is empty"),
         ("book", &["(display 1)"], "this patch is empty"),
-        ("book", &[dispatch], "blocks unreachable: `ev-variable`, `ev-quoted`"),
+        ("book", &[dispatch], "its clauses are added to the old one"),
+        (
+            "book",
+            &[&format!("{dispatch} (goto (label ev-self-eval))")],
+            "blocks unreachable: `ev-variable`, `ev-quoted`",
+        ),
+        (
+            "book",
+            &[&format!("(install! '({SELF_EVAL})) (define (true? x) x)")],
+            "its instructions are taken as they are quoted",
+        ),
+        ("book", &["ev-self-eval (assign vale (reg exp)) (goto (reg continue))"], "register `vale` that nothing reads"),
         ("book", &["(define (tru? x) x)"], "did you mean `true?`?"),
         ("book", &["(define (car x) x)"], "built-in operations never call a patch's"),
         ("book", &["(define (true? x) x)", "(define (true? x) #f)"], "a later definition of `true?` replaces it"),

@@ -57,19 +57,23 @@ fn a_new_design_leaves_nothing_of_the_old() {
     assert!(!sources(folder.path()).contains_key("rtl/eceval_memory.v"));
 }
 
-#[test]
-fn the_serial_pins_alone_give_a_prompt() {
-    let folder = written(&portable().stats(true));
+/// What a terminal on the serial pins shows, once `typed` has been typed.
+pub(crate) fn screen(builder: &ChipBuilder, typed: &str) -> String {
+    let folder = written(builder);
     fs::write(folder.path().join("terminal.v"), include_str!("terminal.v")).unwrap();
-    let typed = format!("{FACTORIAL}\r(factorial 5)\r(define (spin) (spin))\r(spin)\r\x03(factorial 9\x7f6)\r");
-    let typed = typed + "\x03123\r(+ 4\x1b[A0 \x1bOD2\x1b[3~)\r(> (runtime) 500)\r(load \"a\")\r";
     fs::write(folder.path().join("typed.txt"), typed).unwrap();
     let flags =
         ["--binary", "-j", "2", "-Wno-lint", "--output-split", "100000000", "--top-module", "terminal", "terminal.v"];
     with_sources("verilator", folder.path(), &flags);
     let binary = folder.path().join("obj_dir/Vterminal");
-    let screen =
-        run(binary.to_str().unwrap(), folder.path(), &["+verilator+rand+reset+2"], b"").stdout.replace('\r', "");
+    run(binary.to_str().unwrap(), folder.path(), &["+verilator+rand+reset+2"], b"").stdout.replace('\r', "")
+}
+
+#[test]
+fn the_serial_pins_alone_give_a_prompt() {
+    let typed = format!("{FACTORIAL}\r(factorial 5)\r(define (spin) (spin))\r(spin)\r\x03(factorial 9\x7f6)\r");
+    let typed = typed + "\x03123\r(+ 4\x1b[A0 \x1bOD2\x1b[3~)\r(> (runtime) 500)\r(load \"a\")\r";
+    let screen = screen(&portable().stats(true), &typed);
     assert!(screen.starts_with('\x11'), "XON comes first: {screen:?}");
     for expected in [
         "(total-pushes = 144 maximum-depth = 28)\n;;; EC-Eval value:\n120\n",

@@ -75,10 +75,6 @@ fn registers(machine: &Machine, errors: &mut Vec<Diagnostic>) {
     let all = names.iter().map(|name| &**name).collect();
     for (name, _) in &machine.first_values {
         errors.extend(unknown(name, &all, "is given a first value, but the machine has no such register"));
-        if machine.evaluator.is_some() {
-            errors
-                .push(Diagnostic::error(&name.span, format!("`{name}` cannot be given a first value in an evaluator")));
-        }
     }
     if names.len() > MOST_REGISTERS {
         let message = format!("the machine has {} registers; the most is {MOST_REGISTERS}", names.len());
@@ -88,17 +84,15 @@ fn registers(machine: &Machine, errors: &mut Vec<Diagnostic>) {
 
 fn operation(call: &Call, library: &Library, in_collector: bool) -> Result<(), Diagnostic> {
     let Name { text: name, span } = &call.operation;
-    let Some(target) = library.operation(name, in_collector) else {
+    // An adapter is of no use without what it adapts, and takes the same operands.
+    let own = if in_collector { library.operation(name, true) } else { library.unadapted_operation(name) };
+    let Some(target) = own else {
         return Err(match library.renaming(name) {
             Some(value) => unknown_name(library, &value.to_string(), &value.span, "name"),
             None => unknown_name(library, name, span, "operation"),
         });
     };
-    let arity = library.arity(target).ok_or_else(|| {
-        Diagnostic::error(span, format!("the operation `{name}` is not a `lambda` or the name of a procedure"))
-            .with_help("hardware cannot compute which procedure to run")
-    })?;
-    arity.check(name, call.operands.len(), span)
+    library.arity(target).map_or(Ok(()), |arity| arity.check(name, call.operands.len(), span))
 }
 
 pub(crate) fn unknown_name(library: &Library, name: &str, span: &crate::source::Span, what: &str) -> Diagnostic {
@@ -107,8 +101,7 @@ pub(crate) fn unknown_name(library: &Library, name: &str, span: &crate::source::
             .with_help("an operation of your own can use it");
     }
     if library.is_interpreted(name) {
-        return Diagnostic::error(span, format!("`{name}` takes a procedure as a value, which hardware cannot do"))
-            .with_help("write the loop as a helper procedure of its own");
+        return Diagnostic::error(span, format!("`{name}` needs an evaluator, so an operation cannot call it"));
     }
     let error = Diagnostic::error(span, format!("unknown {what} `{name}`")).suggesting(name, library.user_names());
     Diagnostic { unknown: Some(name.into()), ..error }

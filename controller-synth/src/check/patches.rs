@@ -7,8 +7,6 @@ use crate::Conventions;
 use crate::machine::{Block, Instruction, Machine, Name, Patch};
 use crate::source::{Datum, Diagnostic, Span, closest};
 
-/// Forms that only tell another Scheme where to find things.
-const HEADER_FORMS: [&str; 6] = ["load", "require", "#%require", "provide", "#%provide", "import"];
 const MOST_NAMED: usize = 6;
 
 /// `patched` is `original` with all of `patches` applied. A later patch may mend what an earlier one left undone.
@@ -29,7 +27,7 @@ pub fn patch_warnings(
             warnings.extend(review.idle_blocks(blocks, &standing, &patches[index + 1..]));
             standing.extend(blocks.iter().map(|block| (block.label_text(), block)));
         }
-        warnings.extend(review.blocks_cut_off());
+        warnings.extend(review.blocks_cut_off().into_iter().chain(review.unread_register()));
     }
     warnings.extend(patches.iter().filter_map(|patch| idle_operations(patch, patched, conventions)));
     warnings
@@ -66,12 +64,10 @@ fn about(places: &[(&str, &Span)], message: impl FnOnce(String) -> String) -> Op
 
 fn emptiness(patch: &Patch) -> Option<Diagnostic> {
     let advice = "a patch holds labels with their instructions, and `define`s of operations";
-    if patch.blocks.is_empty() && patch.definitions.is_empty() && patch.table.is_empty() {
+    if patch.blocks.is_empty() && patch.clauses.is_empty() && patch.definitions.is_empty() && patch.table.is_empty() {
         return Some(Diagnostic::warning(&patch.span, "this patch is empty, so it has no effect").with_help(advice));
     }
-    let is_header = |form: &&Datum| form.as_form().is_some_and(|(head, _)| HEADER_FORMS.contains(&head));
-    let skipped: Vec<_> =
-        patch.skipped.iter().filter(|form| !is_header(form)).map(|form| (form.brief(), form)).collect();
+    let skipped: Vec<_> = patch.skipped.iter().map(|form| (form.brief(), form)).collect();
     let places: Vec<_> = skipped.iter().map(|(text, form)| (text.as_str(), &form.span)).collect();
     about(&places, |forms| format!("{forms} can have no effect in a patch")).map(|warning| warning.with_help(advice))
 }
@@ -82,11 +78,14 @@ fn idle_operations(patch: &Patch, patched: &Machine, conventions: &Conventions) 
     // An entry that gives a name its own meaning stands or falls with the definition of that name.
     let entries = patch.table.iter().filter(|(name, value)| value.as_symbol() != Some(&name.text));
     let entries = entries.map(|(name, value)| (&*name.text, &name.span, value));
-    let holds_table = |form: &Datum| patch.table.iter().any(|(name, _)| form.span.covers(&name.span));
-    let forms = patch.definitions.iter().filter(|form| !holds_table(form));
+    // A file that the patch loads may hold far more than the patch needs.
+    let forms = patch.definitions.iter().filter(|form| patch.span.covers(&form.span));
     let defined = forms.filter_map(|form| Some((form.defined_name()?, &form.span, form)));
-    let idle: Vec<_> =
-        defined.chain(entries).filter(|(.., text)| !is_used(text)).map(|(name, span, _)| (name, span)).collect();
+    let idle: Vec<_> = defined
+        .chain(entries.filter(|(_, span, _)| patch.span.covers(span)))
+        .filter(|(.., text)| !is_used(text))
+        .map(|(name, span, _)| (name, span))
+        .collect();
 
     let &(first, _) = idle.first()?;
     let warning = about(&idle, |names| format!("defining {names} has no effect"))?;
@@ -136,7 +135,8 @@ impl Review<'_> {
                 }
                 None if !self.after.reaches(&label.text) => {
                     let reason = "has no effect: it replaces no block, and is unreachable";
-                    warnings.push(warning(reason).suggesting(&label.text, known_labels()));
+                    let clause = format!("a clause can lead to it: (test (op ...) (reg ...)) (branch (label {label}))");
+                    warnings.push(warning(reason).with_help(clause).suggesting(&label.text, known_labels()));
                 }
                 // It went to the end, where a machine that halts falls into it.
                 None if index == 0 && !self.is_named(label) && closest(&label.text, known_labels()).is_some() => {
@@ -154,6 +154,18 @@ impl Review<'_> {
 
     fn is_named(&self, label: &Name) -> bool {
         self.patched.instructions().flat_map(Instruction::labels).any(|named| named.text == label.text)
+    }
+
+    /// In a machine that halts, such a register may be a result.
+    fn unread_register(&self) -> Option<Diagnostic> {
+        let old = self.original.evaluator.as_ref().map(|_| self.original.register_names())?;
+        let is_read =
+            |name: &Name| self.patched.instructions().flat_map(Instruction::reads).any(|it| it.text == name.text);
+        let mut written = self.patched.instructions().filter_map(Instruction::writes);
+        let name = written.find(|name| !old.contains(&name.text) && !is_read(name))?;
+        let warning =
+            Diagnostic::warning(&name.span, format!("the patch brings a register `{name}` that nothing reads"));
+        Some(warning.suggesting(&name.text, old.iter().map(|it| &**it)))
     }
 
     /// At the block of a patch that used to lead to them.

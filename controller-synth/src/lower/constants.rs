@@ -18,14 +18,18 @@ use rustc_hash::FxHashMap;
 use super::builder::Lowered;
 use super::{Lowering, Origin};
 use crate::ir::Constant;
-use crate::operations::{Body, CONSTANT_FORMS, DefinitionId, Layer, Target};
+use crate::operations::{Body, CONSTANT_FORMS, DefinitionId, HelperId, Layer, Target};
 use crate::source::{Datum, Diagnostic, Form, Number};
 use crate::statics::{CellId, Region};
 
 /// Constants that have been built, so that each is one object however often it is mentioned.
 #[derive(Default)]
 pub(super) struct Known {
-    definitions: FxHashMap<DefinitionId, Place>,
+    pub(super) definitions: FxHashMap<DefinitionId, Place>,
+    /// The procedures that are values and capture nothing.
+    pub(super) procedures: FxHashMap<(DefinitionId, HelperId), Constant>,
+    /// Users' definitions, by whether the image can hold their values.
+    pub(super) are_static: FxHashMap<DefinitionId, bool>,
     /// By the address of their text, which the library or the machine keeps alive.
     literals: FxHashMap<*const u8, (Datum, Constant)>,
 }
@@ -38,9 +42,9 @@ pub(super) enum Place {
     Cell(Constant),
 }
 
-const NULL: Constant = Constant::Word(Word::NULL);
+pub(super) const NULL: Constant = Constant::Word(Word::NULL);
 
-fn needs_full(datum: &Datum) -> Diagnostic {
+pub(super) fn needs_full(datum: &Datum) -> Diagnostic {
     Diagnostic::error(&datum.span, format!("the core language has no value like {}", datum.brief()))
         .with_help("use `--language full`")
 }
@@ -117,7 +121,7 @@ impl Lowering<'_> {
         self.statics.cell(Region::Fixed, Tag::BIGNUM, halves)
     }
 
-    fn block(&mut self, region: Region, tag: Tag, mut words: Vec<Constant>) -> Constant {
+    pub(super) fn block(&mut self, region: Region, tag: Tag, mut words: Vec<Constant>) -> Constant {
         words.insert(0, Constant::Word(Word(words.len() as u32)));
         words.resize(words.len().next_multiple_of(2), Constant::Word(Word(0)));
         Constant::Cell(tag, self.statics.object(region, words))
@@ -141,8 +145,10 @@ impl Lowering<'_> {
             return Ok(place);
         }
         let definition = self.library.definition(id);
-        let (Body::Value(value) | Body::Variable(value)) = &definition.body else {
-            return Err(Diagnostic::error(&definition.span, format!("`{}` is not a value", definition.name)));
+        let value = match &definition.body {
+            Body::Value(value) | Body::Variable(value) => value,
+            Body::Unusable(reason) => return Err(reason.clone()),
+            _ => return Err(Diagnostic::error(&definition.span, format!("`{}` is not a value", definition.name))),
         };
         if let (Some(("%static", [tag, car, cdr])), Body::Value(_), Layer::Library) =
             (value.as_form(), &definition.body, definition.layer)
@@ -154,11 +160,9 @@ impl Lowering<'_> {
             self.statics.objects[cell.0].words = vec![self.constant(car)?, self.constant(cdr)?];
             return Ok(place);
         }
-        let known = match (definition.layer, value.unquoted()) {
-            (Layer::Library, _) => Some(self.constant(value)?),
-            (Layer::User, Some(quoted)) => Some(self.literal(quoted, Layer::User)?),
-            (Layer::User, None) if matches!(value.form, Form::List(_) | Form::Dotted(_) | Form::Symbol(_)) => None,
-            (Layer::User, None) => Some(self.literal(value, Layer::User)?),
+        let known = match definition.layer {
+            Layer::Library => Some(self.constant(value)?),
+            Layer::User => self.static_value(id, value)?,
         };
         let place = match (known, &definition.body) {
             (Some(constant), Body::Value(_)) => Place::Constant(constant),

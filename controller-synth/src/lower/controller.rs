@@ -10,7 +10,7 @@ use super::builder::{Builder, Continuation, Lowered};
 use crate::ir::{BlockId, Constant, Entrance, EntranceId, Exit, Op, Routine, RoutineId, START, Value, Var};
 use crate::machine::{Call, Collector, Expression, Instruction, Kind, Machine, Name, Operand};
 use crate::operations::Layer;
-use crate::source::Diagnostic;
+use crate::source::{Datum, Diagnostic};
 
 /// Lowers the controller of `machine` as routine `id`. With `collector`, it is that one's, and returns at its end.
 pub(super) fn lower(
@@ -31,14 +31,16 @@ pub(super) fn lower(
         });
     }
 
-    let flag = needs_flag(machine).then(|| program.register("flag", Role::Hidden));
+    let watches = |name: &&str| machine.uses_operation(name) && !machine.defines(name);
+    let is_watched = collector.is_none() && program.options.conventions.watching_operations.iter().any(watches);
+    let flag = (is_watched || needs_flag(machine)).then(|| program.register("flag", Role::Hidden));
     let in_text = machine.instructions().map(|instruction| &instruction.span).find(|span| span.file().is_some());
     let (span, never_returns) = (in_text.cloned().unwrap_or_default(), collector.is_none());
     let routine = Routine { span, is_controller: true, hot: true, never_returns, ..Routine::default() };
     let mut builder = Builder::new(program, routine);
     let labels = machine.blocks.iter().filter_map(|block| block.label.as_ref());
     let blocks = labels.map(|label| (label.text.clone(), builder.new_block())).collect();
-    let mut controller = Controller { builder, collector, blocks, entrances, flag, block: "start".into() };
+    let mut controller = Controller { builder, collector, blocks, entrances, flag, is_watched, block: "start".into() };
     controller.lower(machine);
     for label in entered {
         controller.builder.new_entry();
@@ -62,6 +64,8 @@ struct Controller<'a, 'b> {
     blocks: FxHashMap<Arc<str>, BlockId>,
     entrances: FxHashMap<Arc<str>, EntranceId>,
     flag: Option<Var>,
+    /// Whether the library is told of each label and instruction.
+    is_watched: bool,
     /// The label that the present instruction stands under.
     block: Arc<str>,
 }
@@ -112,8 +116,19 @@ impl Controller<'_, '_> {
     }
 
     fn mark(&mut self, text: String, instruction: Option<&Instruction>) {
+        let statement = Datum::string(&text);
         let site = self.site(text, instruction);
         self.builder.emit(site);
+        if self.is_watched {
+            let noted = self.note(&statement, instruction.is_some());
+            self.builder.program.errors.extend(noted.err());
+        }
+    }
+
+    fn note(&mut self, statement: &Datum, is_instruction: bool) -> Lowered {
+        let text = Value::Constant(self.builder.program.literal(statement, Layer::Library)?);
+        let operands = vec![text, eceval_datapath::Word::boolean(is_instruction).into()];
+        self.builder.then(None, |it, next| it.call_library("note-statement", operands, &statement.span, next))
     }
 
     fn register(&mut self, name: &Name) -> Var {

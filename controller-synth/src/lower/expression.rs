@@ -15,10 +15,10 @@ const MOST_BLOCKS: usize = 1_000_000;
 
 /// One expansion of a top-level procedure.
 pub(super) struct Frame<'t> {
-    definition: DefinitionId,
-    tree: &'t Procedure,
+    pub(super) definition: DefinitionId,
+    pub(super) tree: &'t Procedure,
     /// The value of each variable, or the cell that holds it.
-    bindings: Vec<Value>,
+    pub(super) bindings: Vec<Value>,
     instances: Vec<Instance>,
 }
 
@@ -97,11 +97,18 @@ impl<'b> Builder<'_, 'b> {
             },
             Expr::Global(name) => match self.global(name)? {
                 Global::Register(register) => self.copy(register.into()).into(),
-                Global::Place(Place::Constant(constant)) => Value::Constant(constant),
-                Global::Place(Place::Cell(cell)) => self.load(Value::Constant(cell))[0],
+                Global::Place(place) => self.fetch(place),
             },
+            Expr::Closure(helper) => self.closure(frame, *helper),
             _ => return self.value_of(|this, next| this.lower(frame, expr, next)),
         })
+    }
+
+    pub(super) fn fetch(&mut self, place: Place) -> Value {
+        match place {
+            Place::Constant(constant) => Value::Constant(constant),
+            Place::Cell(cell) => self.load(Value::Constant(cell))[0],
+        }
     }
 
     fn values(&mut self, frame: &mut Frame, exprs: &[Expr]) -> Lowered<Vec<Value>> {
@@ -110,16 +117,27 @@ impl<'b> Builder<'_, 'b> {
 
     fn lower(&mut self, frame: &mut Frame, expr: &Expr, continuation: Continuation) -> Lowered {
         match expr {
-            Expr::Unspecified | Expr::Literal(..) | Expr::Static(_) | Expr::Variable(_) | Expr::Global(_) => {
+            Expr::Unspecified
+            | Expr::Literal(..)
+            | Expr::Static(_)
+            | Expr::Variable(_)
+            | Expr::Global(_)
+            | Expr::Closure(_) => {
                 let value = self.value(frame, expr)?;
                 self.deliver(value, continuation);
             }
-            Expr::Bind(variable, value) => {
+            Expr::Declare(variable) => {
+                if frame.tree.variables[*variable].hoisted {
+                    self.bind(frame, *variable, Word::UNASSIGNED.into());
+                }
+                self.deliver(Word::UNSPECIFIED.into(), continuation);
+            }
+            Expr::Bind(variable, value) if !frame.tree.variables[*variable].hoisted => {
                 let value = self.value(frame, value)?;
                 self.bind(frame, *variable, value);
                 self.deliver(Word::UNSPECIFIED.into(), continuation);
             }
-            Expr::Set(variable, value) => {
+            Expr::Bind(variable, value) | Expr::Set(variable, value) => {
                 let value = self.value(frame, value)?;
                 match frame.bindings[*variable] {
                     cell if frame.tree.variables[*variable].boxed => {
@@ -205,7 +223,7 @@ impl<'b> Builder<'_, 'b> {
                 .zip(copies)
                 .for_each(|(&to, from)| self.emit(Op::Move { to, from: from.into() }));
             self.exit(Exit::Goto(instance.block));
-        } else if helper.recursive {
+        } else if helper.is_subroutine {
             operands.extend(helper.captured.iter().map(|&variable| frame.bindings[variable]));
             let routine = self.program.routine(Origin::Helper(frame.definition, id));
             self.call_routine(routine, operands, continuation);
@@ -251,18 +269,11 @@ impl<'b> Builder<'_, 'b> {
 
     fn global(&mut self, name: &GlobalName) -> Lowered<Global> {
         let library = self.program.library;
-        match self.target(name)? {
-            target @ Target::Definition { id, .. } if library.arity(target).is_none() => {
-                Ok(match library.definition(id).body {
-                    Body::Register => Global::Register(self.program.register(&name.text, Role::Hidden)),
-                    _ => Global::Place(self.program.place(id)?),
-                })
+        match library.lookup(&name.text, name.layer) {
+            Some(Target::Definition { id, .. }) if matches!(library.definition(id).body, Body::Register) => {
+                Ok(Global::Register(self.program.register(&name.text, Role::Hidden)))
             }
-            _ => Err(Diagnostic::error(
-                &name.span,
-                format!("the procedure `{}` is used as a value, which hardware cannot do", name.text),
-            )
-            .with_help("an operation may call procedures by name, but not pass, store or return them")),
+            _ => self.program.named(name).map(Global::Place),
         }
     }
 }

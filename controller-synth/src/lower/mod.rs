@@ -10,11 +10,13 @@
 //! library's hooks (`start-memory`, `on-heap-exhausted` and so on) join in when the code so far needs them.
 
 mod builder;
+mod closures;
 mod constants;
 mod controller;
 mod expression;
 mod intrinsics;
 mod procedure;
+mod user_data;
 
 use std::collections::BTreeMap;
 use std::rc::Rc;
@@ -23,6 +25,7 @@ use std::sync::Arc;
 use eceval_datapath::{Register, Role, Site, Tag, Trap, Word};
 use rustc_hash::FxHashMap;
 
+use self::constants::Place;
 use crate::ir::{
     CONTROLLER, Callee, Constant, Entrance, EntranceId, Exit, Op, Program, Routine, RoutineId, START, Value, Var,
 };
@@ -38,6 +41,8 @@ enum Origin {
     /// The machine's collector, if that is a controller too.
     Collector,
     Helper(DefinitionId, HelperId),
+    /// Where a procedure that is a value is entered, with a list of arguments.
+    Entry(DefinitionId, HelperId),
     /// Computes the first value of a user's variable.
     Initializer(DefinitionId),
 }
@@ -68,6 +73,8 @@ struct Lowering<'a> {
     /// Each routine as it was before it was simplified, if that is wanted.
     originals: Option<Vec<(RoutineId, Routine)>>,
     initializers: BTreeMap<DefinitionId, RoutineId>,
+    /// The first values that no port can give, and the reset routine must.
+    late_values: Vec<(Var, Place)>,
     needs: Needs,
     errors: Vec<Diagnostic>,
 }
@@ -103,6 +110,7 @@ impl<'a> Lowering<'a> {
             entrances: vec![Entrance { label: None, routine: CONTROLLER, entry: 0 }],
             originals: None,
             initializers: BTreeMap::new(),
+            late_values: Vec::new(),
             needs: Needs { globals: machine.evaluator.is_some(), ..Needs::default() },
             errors: Vec::new(),
         }
@@ -139,11 +147,16 @@ impl<'a> Lowering<'a> {
     fn first_values(&mut self) -> Result<Vec<Constant>, Diagnostic> {
         let registers = self.machine.register_names();
         let mut values = vec![Constant::Word(Word::UNASSIGNED); registers.len()];
-        for (name, datum) in &self.machine.first_values {
-            let value = self.literal(datum, Layer::User)?;
-            self.need(value);
-            let slots = values.iter_mut().zip(&registers).filter(|(_, own)| **own == name.text);
-            slots.for_each(|(slot, _)| *slot = value);
+        for (name, expression) in &self.machine.first_values {
+            let Some(index) = registers.iter().position(|own| *own == name.text) else { continue };
+            let place = self.user_place(expression)?;
+            let (Place::Constant(constant) | Place::Cell(constant)) = place;
+            self.need(constant);
+            match place {
+                Place::Constant(value) if self.machine.evaluator.is_none() => values[index] = value,
+                _ => self.late_values.push((Var::Register(index as u16), place)),
+            }
+            self.needs.memory |= matches!(place, Place::Cell(_));
         }
         Ok(values)
     }
@@ -170,6 +183,7 @@ impl<'a> Lowering<'a> {
             Origin::Controller => "controller".into(),
             Origin::Collector => "collector".into(),
             Origin::Helper(id, 0) | Origin::Initializer(id) => self.library.definition(id).name.clone(),
+            Origin::Entry(id, helper) => format!("{}/entry", self.name_of(Origin::Helper(id, helper))).into(),
             // A helper is met only within its procedure, which has therefore been expanded.
             Origin::Helper(id, helper) => {
                 format!("{}/{}", self.library.definition(id).name, self.trees[&id].helpers[helper].name).into()
@@ -299,9 +313,15 @@ impl<'a> Lowering<'a> {
 
     fn reset_routine(&mut self) -> Result<RoutineId, Diagnostic> {
         let call = |id| Op::Call { callee: Callee::Direct(id), arguments: Vec::new(), to: None };
-        let calls = self.start_hooks()?.into_iter().map(call).collect();
+        let mut ops: Vec<_> = self.start_hooks()?.into_iter().map(call).collect();
         let mut routine = Routine { name: "reset".into(), entries: vec![0], never_returns: true, ..Routine::default() };
-        routine.add_block(calls, Exit::Resume(START), 0);
+        for &(to, place) in &self.late_values {
+            ops.push(match place {
+                Place::Constant(value) => Op::Move { to, from: Value::Constant(value) },
+                Place::Cell(cell) => Op::Load { car: to, cdr: routine.new_local(), cell: Value::Constant(cell) },
+            });
+        }
+        routine.add_block(ops, Exit::Resume(START), 0);
         self.routines.push(routine);
         Ok(self.routines.len() - 1)
     }

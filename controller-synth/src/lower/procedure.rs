@@ -27,7 +27,7 @@ pub(super) fn lower(program: &mut Lowering, origin: Origin) -> Routine {
 }
 
 impl Lowering<'_> {
-    fn tree(&mut self, id: DefinitionId) -> Lowered<Rc<Procedure>> {
+    pub(super) fn tree(&mut self, id: DefinitionId) -> Lowered<Rc<Procedure>> {
         if let Some(tree) = self.trees.get(&id) {
             return Ok(tree.clone());
         }
@@ -40,6 +40,7 @@ impl Lowering<'_> {
             Body::Value(value) | Body::Variable(value) => {
                 expand(None, &Datum::list([]), std::slice::from_ref(value), definition.layer)?
             }
+            Body::Unusable(reason) => return Err(reason.clone()),
             _ => return Err(Diagnostic::error(&definition.span, format!("`{}` has no code", definition.name))),
         });
         self.trees.insert(id, tree.clone());
@@ -52,6 +53,7 @@ impl Builder<'_, '_> {
         let (id, helper) = match origin {
             Origin::Helper(id, helper) => (id, helper),
             Origin::Initializer(id) => (id, 0),
+            Origin::Entry(id, helper) => return self.entry(id, helper),
             Origin::Controller | Origin::Collector => {
                 return Err(Diagnostic::internal("the run-time library calls a controller that the machine lacks"));
             }
@@ -95,9 +97,9 @@ impl Builder<'_, '_> {
         continuation: Continuation,
     ) -> Lowered {
         let library = self.program.library;
-        let arity = library.arity(target).ok_or_else(|| {
-            Diagnostic::error(span, format!("`{name}` is called, but is not a `lambda` or the name of a procedure"))
-        })?;
+        let Some(arity) = library.arity(target) else {
+            return self.call_value(target, name, operands, span, continuation);
+        };
         arity.check(name, operands.len(), span)?;
         let (id, blame) = match target {
             Target::Intrinsic(intrinsic) => return self.intrinsic(intrinsic, "", operands, span, continuation),
@@ -119,7 +121,7 @@ impl Builder<'_, '_> {
         }
         let tree = self.program.tree(id)?;
         let small = definition.layer == Layer::User && tree.size <= SMALL && self.inlining.len() < DEEPEST_INLINING;
-        if (inline || small) && !tree.helpers[0].recursive && !self.inlining.contains(&id) {
+        if (inline || small) && !tree.helpers[0].is_subroutine && !self.inlining.contains(&id) {
             self.inlining.push(id);
             self.expand_helper(&mut Frame::new(id, &tree), 0, operands, continuation)?;
             self.inlining.pop();

@@ -1,15 +1,13 @@
 //! Register machines: the book's notation as a Rust value.
 
 pub mod build;
+mod clauses;
 mod collector;
 mod edit;
-mod file;
-mod numeric_names;
 mod own_operations;
-mod parse;
+pub mod parse;
 mod patch;
 mod print;
-mod terms;
 
 use std::sync::Arc;
 
@@ -32,7 +30,12 @@ pub struct Machine {
     pub definitions: Vec<Datum>,
     /// Operations for instructions only: a name and the expression that gives it.
     pub table: Vec<(Name, Datum)>,
+    /// For each register, a constant or a name that gives its value.
     pub first_values: Vec<(Name, Datum)>,
+    /// Names that its files define, but not in a way that hardware can have. To use one is that error.
+    pub unusable: Vec<(Arc<str>, Diagnostic)>,
+    /// All the machines of its file, in the order in which they are made.
+    pub siblings: Vec<Sibling>,
     /// Errors and warnings from reading its files.
     pub complaints: Vec<Diagnostic>,
 }
@@ -42,6 +45,17 @@ pub struct Machine {
 pub struct Evaluator {
     /// The run-time library that its operations come from, unless that is the standard one.
     pub library: Option<String>,
+    /// Whether it was only recognised as one, in a reader's file that does not say so.
+    pub is_pasted: bool,
+}
+
+/// One of the machines that a file makes.
+#[derive(Clone, Debug)]
+pub struct Sibling {
+    /// The name that it is defined under.
+    pub name: Option<Arc<str>>,
+    pub span: Span,
+    pub is_chosen: bool,
 }
 
 /// A label and the instructions up to the next one.
@@ -180,6 +194,14 @@ impl Machine {
                 other => matches!(other, Form::Vector(_)),
             })
         })
+    }
+
+    pub fn is_pasted_evaluator(&self) -> bool {
+        self.evaluator.as_ref().is_some_and(|evaluator| evaluator.is_pasted)
+    }
+
+    pub fn uses_operation(&self, name: &str) -> bool {
+        self.instructions().filter_map(Instruction::call).any(|call| &*call.operation.text == name)
     }
 
     pub fn has_label(&self, label: &str) -> bool {

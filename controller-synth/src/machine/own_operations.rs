@@ -15,7 +15,7 @@ impl Machine {
 
     /// Whether it has something of its own by this name, rather than what is built in.
     pub fn defines(&self, name: &str) -> bool {
-        self.own_definitions().any(|(own, _)| own == name)
+        self.own_definitions().any(|(own, _)| own == name) || self.unusable.iter().any(|(own, _)| &**own == name)
     }
 
     /// Its own definitions that an instruction names, or that one of those does, and so on.
@@ -24,7 +24,7 @@ impl Machine {
     }
 
     /// The same, given that something else uses those whose names are `wanted`.
-    pub(crate) fn definitions_used_with(&self, wanted: impl Fn(&str) -> bool) -> Vec<&Datum> {
+    pub fn definitions_used_with(&self, wanted: impl Fn(&str) -> bool) -> Vec<&Datum> {
         let mut unseen: FxHashMap<_, _> = self.own_definitions().collect();
         let borrowed_by_collector = self.collector.iter().flat_map(|collector| {
             let calls = collector.controller.instructions().filter_map(Instruction::call);

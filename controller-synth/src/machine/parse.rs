@@ -17,23 +17,27 @@ const OPERAND_KINDS: [&str; 4] = ["reg", "const", "label", "op"];
 
 type Parsed<T> = Result<T, Diagnostic>;
 
-pub(super) fn is_instruction(datum: &Datum) -> bool {
+pub fn is_instruction(datum: &Datum) -> bool {
     datum.as_form().is_some_and(|(head, _)| SHAPES.iter().any(|(known, _)| head == *known))
 }
 
 /// Whether it has the operands of an instruction, whatever its head.
-pub(super) fn resembles_instruction(datum: &Datum) -> bool {
-    is_instruction(datum)
-        || datum.parts().iter().any(|part| part.as_form().is_some_and(|(kind, _)| OPERAND_KINDS.contains(&kind)))
+pub fn resembles_instruction(datum: &Datum) -> bool {
+    is_instruction(datum) || has_operand(datum)
+}
+
+/// Whether a part of it is `(reg ...)`, `(op ...)` or the like.
+pub fn has_operand(datum: &Datum) -> bool {
+    datum.parts().iter().any(|part| part.as_form().is_some_and(|(kind, _)| OPERAND_KINDS.contains(&kind)))
 }
 
 /// A statement that is wrong is left out, with its complaint in `errors`.
-pub(super) fn blocks(statements: &[Datum], errors: &mut Vec<Diagnostic>) -> Vec<Block> {
+pub fn blocks(statements: &[Datum], errors: &mut Vec<Diagnostic>) -> Vec<Block> {
     let mut blocks = Vec::new();
     let mut block = Block::default();
     for statement in statements {
         let parsed = match statement.as_symbol() {
-            Some(_) => name(statement, "label").map(|label| {
+            Some(_) => name(statement, "a label").map(|label| {
                 blocks.push(std::mem::replace(&mut block, Block { label: Some(label), instructions: Vec::new() }));
             }),
             None => instruction(statement)
@@ -46,9 +50,14 @@ pub(super) fn blocks(statements: &[Datum], errors: &mut Vec<Diagnostic>) -> Vec<
     blocks
 }
 
+/// Whether it stands for text that has been left out.
+pub fn is_gap(datum: &Datum) -> bool {
+    datum.as_symbol().is_some_and(|text| matches!(text, "..." | "…") || text.starts_with('⟨'))
+}
+
 fn no_gap(datum: &Datum) -> Parsed<()> {
     match datum.as_symbol() {
-        Some(gap) if matches!(gap, "..." | "…") || gap.starts_with('⟨') => {
+        Some(gap) if is_gap(datum) => {
             Err(Diagnostic::error(&datum.span, format!("`{gap}` stands for text that has been left out"))
                 .with_help("fill it in; to change only some blocks of an evaluator, give just those with --patch"))
         }
@@ -61,8 +70,7 @@ fn name(datum: &Datum, what: &str) -> Parsed<Name> {
     match &datum.form {
         Form::Symbol(text) => Ok(Name { text: text.clone(), span: datum.span.clone() }),
         _ => {
-            let error =
-                Diagnostic::error(&datum.span, format!("expected the name of a {what}, found {}", datum.brief()));
+            let error = Diagnostic::error(&datum.span, format!("expected the name of {what}, found {}", datum.brief()));
             Err(match datum.as_form() {
                 Some(("reg" | "quote", [inner])) => error.with_help(format!("did you mean `{}`?", inner.brief())),
                 _ => error,
@@ -71,8 +79,8 @@ fn name(datum: &Datum, what: &str) -> Parsed<Name> {
     }
 }
 
-pub(super) fn register(datum: &Datum) -> Parsed<Name> {
-    name(datum, "register")
+pub fn register(datum: &Datum) -> Parsed<Name> {
+    name(datum, "a register")
 }
 
 fn instruction(datum: &Datum) -> Parsed<Kind> {
@@ -121,7 +129,7 @@ fn call(operation: &Datum, operands: &[Datum]) -> Parsed<Call> {
         return Err(error.with_help("the operands follow `(op NAME)`, outside its parentheses"));
     };
     Ok(Call {
-        operation: name(operation, "operation")?,
+        operation: name(operation, "an operation")?,
         operands: operands.iter().map(operand).collect::<Parsed<_>>()?,
     })
 }
@@ -129,8 +137,8 @@ fn call(operation: &Datum, operands: &[Datum]) -> Parsed<Call> {
 fn operand(datum: &Datum) -> Parsed<Operand> {
     let error = |message: &str| Diagnostic::error(&datum.span, format!("{message}: {}", datum.brief()));
     match datum.as_form() {
-        Some(("reg", [register])) => Ok(Operand::Register(name(register, "register")?)),
-        Some(("label", [label])) => Ok(Operand::Label(name(label, "label")?)),
+        Some(("reg", [register])) => Ok(Operand::Register(name(register, "a register")?)),
+        Some(("label", [label])) => Ok(Operand::Label(name(label, "a label")?)),
         Some(("const", [value])) => Ok(Operand::Constant(value.clone())),
         Some(("op", _)) => {
             Err(error("an operation cannot be an operand").with_help("assign its result to a register first"))

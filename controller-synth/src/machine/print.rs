@@ -45,7 +45,8 @@ impl Display for Instruction {
 
 impl Display for Machine {
     fn fmt(&self, out: &mut Formatter) -> fmt::Result {
-        match self.evaluator.as_ref().map(|evaluator| &evaluator.library) {
+        let is_pasted = self.is_pasted_evaluator();
+        match self.evaluator.as_ref().filter(|_| !is_pasted).map(|evaluator| &evaluator.library) {
             Some(None) => writeln!(out, "(evaluator)")?,
             Some(Some(library)) => writeln!(out, "(evaluator {library})")?,
             None => {}
@@ -58,7 +59,10 @@ impl Display for Machine {
         self.blocks.iter().try_for_each(|block| block.fmt(out))?;
         writeln!(out, ")))")?;
         for (name, value) in &self.first_values {
-            writeln!(out, "(set-register-contents! the-machine '{name} '{value})")?;
+            writeln!(out, "(set-register-contents! the-machine '{name} {value})")?;
+        }
+        if is_pasted {
+            writeln!(out, "(start the-machine)")?;
         }
         // A machine file has no way to give a collector, so this is a comment.
         if let Some(collector) = &self.collector {

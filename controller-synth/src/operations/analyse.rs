@@ -12,15 +12,17 @@ struct Uses {
     variables: BTreeSet<VariableId>,
     /// Each call, and whether it is a tail call.
     calls: Vec<(HelperId, bool)>,
+    closures: Vec<HelperId>,
     size: usize,
 }
 
 impl Uses {
     fn collect(&mut self, expr: &Expr, tail: bool) {
-        self.size += 1;
+        self.size += usize::from(!matches!(expr, Expr::Declare(_)));
         match expr {
             Expr::Variable(variable) | Expr::Set(variable, _) => drop(self.variables.insert(*variable)),
             Expr::CallHelper(helper, ..) => self.calls.push((*helper, tail)),
+            Expr::Closure(helper) => self.closures.push(*helper),
             _ => {}
         }
         let (children, tails) = expr.children();
@@ -50,15 +52,21 @@ pub(super) fn analyse(procedure: &mut Procedure) {
         let mut within = group.iter().flat_map(|&id| &all_uses[id].calls).filter(|(callee, _)| group.contains(callee));
         let recursive = within.any(|&(_, tail)| !tail);
         for &id in &group {
-            procedure.helpers[id].recursive = recursive;
+            procedure.helpers[id].is_subroutine = recursive;
             procedure.helpers[id].reentered = calls[id] > 1;
         }
     }
+    let closures: BTreeSet<_> = all_uses.iter().flat_map(|uses| &uses.closures).collect();
     for (id, free) in free_variables(procedure, &all_uses).into_iter().enumerate() {
-        if procedure.helpers[id].recursive {
-            free.iter()
-                .for_each(|&variable| procedure.variables[variable].boxed = procedure.variables[variable].assigned);
-            procedure.helpers[id].captured = free.into_iter().collect();
+        let (helper, is_closure) = (&mut procedure.helpers[id], closures.contains(&id));
+        helper.is_subroutine |= is_closure;
+        if helper.is_subroutine {
+            for &variable in &free {
+                let variable = &mut procedure.variables[variable];
+                variable.hoisted |= is_closure && variable.defined;
+                variable.boxed = variable.assigned || variable.hoisted;
+            }
+            helper.captured = free.into_iter().collect();
         }
     }
 }
@@ -69,7 +77,7 @@ fn free_variables(procedure: &Procedure, uses: &[Uses]) -> Vec<BTreeSet<Variable
     let mut changed = true;
     while std::mem::take(&mut changed) {
         for (id, own) in uses.iter().enumerate() {
-            let passed = own.calls.iter().flat_map(|&(callee, _)| &free[callee]);
+            let passed = own.calls.iter().map(|(callee, _)| callee).chain(&own.closures).flat_map(|&it| &free[it]);
             let outer =
                 own.variables.iter().chain(passed).filter(|&&variable| procedure.variables[variable].owner != id);
             let needed: BTreeSet<_> = outer.copied().collect();

@@ -29,7 +29,8 @@ pub(crate) fn expand(
     forms: &[Datum],
     layer: Layer,
 ) -> Result<Procedure, Diagnostic> {
-    let mut expander = Expander { procedure: Procedure::default(), scope: Vec::new(), owner: 0, layer };
+    let mut expander =
+        Expander { procedure: Procedure::default(), scope: Vec::new(), named: Vec::new(), owner: 0, layer };
     let id = expander.declare_helper(own_name.unwrap_or_default());
     expander.scope.truncate(usize::from(own_name.is_some()));
     expander.define_helper(id, parameters, |expander| expander.body(forms, parameters))?;
@@ -46,6 +47,8 @@ enum Local {
 struct Expander {
     procedure: Procedure,
     scope: Vec<(Arc<str>, Local)>,
+    /// For each helper: the one that it is defined in, and the variable that holds it if it is used as a value.
+    named: Vec<(HelperId, Option<VariableId>)>,
     owner: HelperId,
     layer: Layer,
 }
@@ -54,9 +57,11 @@ fn bad_syntax(form: &Datum) -> Diagnostic {
     Diagnostic::error(&form.span, format!("bad syntax: {}", form.brief()))
 }
 
-fn first_order(form: &Datum, what: &str) -> Diagnostic {
-    Diagnostic::error(&form.span, format!("{what}, which hardware cannot do"))
-        .with_help("an operation may call procedures by name, but not pass, store or return them")
+/// Whether any of `forms` may assign the name.
+fn may_assign(forms: &[Datum], name: &Datum) -> bool {
+    let mut assigns =
+        |part: &Datum| matches!(part.as_form(), Some(("set!", [it, _])) if it.as_symbol() == name.as_symbol());
+    forms.iter().any(|form| form.any(&mut assigns))
 }
 
 fn name_of(datum: &Datum) -> Result<&str, Diagnostic> {
@@ -92,7 +97,24 @@ impl Expander {
         let id = self.procedure.helpers.len();
         self.procedure.helpers.push(Helper { name: name.into(), ..Helper::default() });
         self.scope.push((name.into(), Local::Helper(id)));
+        self.named.push((self.owner, None));
         id
+    }
+
+    /// A helper's closure is made once, where the helper is defined, so that it is `eq?` to itself.
+    fn variable_for(&mut self, id: HelperId) -> VariableId {
+        let (owner, variable) = &mut self.named[id];
+        *variable.get_or_insert_with(|| {
+            self.procedure.variables.push(Variable { owner: *owner, defined: true, ..Variable::default() });
+            self.procedure.variables.len() - 1
+        })
+    }
+
+    /// The steps that make the closures of those of `helpers` that have been used as values.
+    fn closures(&self, helpers: impl Iterator<Item = HelperId>) -> Vec<Expr> {
+        let used: Vec<_> = helpers.filter_map(|id| Some((id, self.named[id].1?))).collect();
+        let bindings = used.iter().map(|&(id, variable)| Expr::Bind(variable, Box::new(Expr::Closure(id))));
+        used.iter().map(|&(_, variable)| Expr::Declare(variable)).chain(bindings).collect()
     }
 
     fn scoped<T>(&mut self, inner: impl FnOnce(&mut Self) -> T) -> T {
@@ -143,26 +165,35 @@ impl Expander {
             return Err(Diagnostic::error(&place.span, "bad syntax: the body is empty"));
         }
         self.scoped(|this| {
-            let declared: Result<Vec<_>, _> = forms.iter().map(|form| this.declare(form)).collect();
-            let mut steps = Vec::new();
-            for (form, declared) in forms.iter().zip(declared?) {
+            let declared: Result<Vec<_>, _> = forms.iter().map(|form| this.declare(form, forms)).collect();
+            let declared = declared?;
+            let variables = declared.iter().flatten().filter_map(|&(local, _)| match local {
+                Local::Variable(variable) => Some(Expr::Declare(variable)),
+                Local::Helper(_) => None,
+            });
+            let (mut steps, mut helpers): (Vec<_>, _) = (variables.collect(), Vec::new());
+            let declarations = steps.len();
+            for (form, declared) in forms.iter().zip(declared) {
                 match declared {
                     None => steps.push(this.expression(form)?),
                     Some((Local::Variable(variable), value)) => {
+                        this.procedure.variables[variable].defined = true;
                         steps.push(Expr::Bind(variable, Box::new(this.expression(&value)?)));
                     }
                     Some((Local::Helper(id), lambda)) => {
                         let [_, parameters, forms @ ..] = lambda.parts() else { return Err(bad_syntax(form)) };
                         this.define_helper(id, parameters, |this| this.body(forms, form))?;
+                        helpers.push(id);
                     }
                 }
             }
+            steps.splice(declarations..declarations, this.closures(helpers.into_iter()));
             Ok(Expr::Sequence(steps))
         })
     }
 
     /// Brings the name of an internal definition into scope, and gives its expression.
-    fn declare(&mut self, form: &Datum) -> Result<Option<(Local, Datum)>, Diagnostic> {
+    fn declare(&mut self, form: &Datum, body: &[Datum]) -> Result<Option<(Local, Datum)>, Diagnostic> {
         let Some(("define", operands)) = form.as_form() else { return Ok(None) };
         let [target, forms @ ..] = operands else { return Err(bad_syntax(form)) };
         let (name, value) = match (target.as_signature(), forms) {
@@ -173,7 +204,7 @@ impl Expander {
             _ => return Err(bad_syntax(form)),
         };
         let local = match value.as_form() {
-            Some(("lambda" | "λ", _)) => Local::Helper(self.declare_helper(name_of(name)?)),
+            Some(("lambda" | "λ", _)) if !may_assign(body, name) => Local::Helper(self.declare_helper(name_of(name)?)),
             _ => Local::Variable(self.declare_variable(name)?),
         };
         Ok(Some((local, value)))
@@ -183,8 +214,9 @@ impl Expander {
         match &form.form {
             Form::Symbol(name) => match self.lookup(name) {
                 Some(Local::Variable(variable)) => Ok(Expr::Variable(variable)),
-                Some(Local::Helper(_)) => Err(first_order(form, &format!("the procedure `{name}` is used as a value"))),
-                None => Ok(Expr::Global(self.global(name, form))),
+                // The first helper is the top-level procedure itself.
+                None | Some(Local::Helper(0)) => Ok(Expr::Global(self.global(name, form))),
+                Some(Local::Helper(id)) => Ok(Expr::Variable(self.variable_for(id))),
             },
             Form::Dotted(_) => Err(bad_syntax(form)),
             Form::List(items) => {
@@ -202,20 +234,29 @@ impl Expander {
         }
     }
 
+    fn lambda(&mut self, parameters: &Datum, forms: &[Datum], place: &Datum) -> Result<HelperId, Diagnostic> {
+        let id = self.scoped(|this| this.declare_helper("lambda"));
+        self.define_helper(id, parameters, |this| this.body(forms, place))?;
+        Ok(id)
+    }
+
+    fn promise(&mut self, forms: &[Datum], place: &Datum) -> Expanded {
+        let thunk = Expr::Closure(self.lambda(&Datum::list([]), forms, place)?);
+        Ok(Expr::library_call("make-promise", vec![thunk], &place.span))
+    }
+
     fn call(&mut self, operator: &Datum, operands: Vec<Expr>) -> Expanded {
+        let span = operator.span.clone();
         if let Some((parameters, forms)) = operator.as_lambda() {
-            let id = self.scoped(|this| this.declare_helper("lambda"));
-            self.define_helper(id, parameters, |this| this.body(forms, operator))?;
-            return Ok(Expr::CallHelper(id, operands, operator.span.clone()));
+            return Ok(Expr::CallHelper(self.lambda(parameters, forms, operator)?, operands, span));
         }
-        let name = operator.as_symbol().ok_or_else(|| first_order(operator, "the procedure to call is computed"))?;
-        match self.lookup(name) {
-            Some(Local::Helper(id)) => Ok(Expr::CallHelper(id, operands, operator.span.clone())),
-            Some(Local::Variable(_)) => {
-                Err(first_order(operator, &format!("the variable `{name}` is called as a procedure")))
+        Ok(match operator.as_symbol().map(|name| (name, self.lookup(name))) {
+            Some((_, Some(Local::Helper(id)))) => Expr::CallHelper(id, operands, span),
+            Some((name, None)) => Expr::Call(self.global(name, operator), operands),
+            Some((_, Some(Local::Variable(_)))) | None => {
+                Expr::call_of_value(self.expression(operator)?, operands, &span)
             }
-            None => Ok(Expr::Call(self.global(name, operator), operands)),
-        }
+        })
     }
 
     fn special_form(&mut self, keyword: &str, operands: &[Datum], form: &Datum) -> Expanded {
@@ -259,13 +300,16 @@ impl Expander {
                 self.body(&defines.chain([inner]).map(|part| part.at(&form.span)).collect::<Vec<_>>(), form)?
             }
             ("do", [variables, exit, forms @ ..]) => self.do_loop(variables, exit, forms, form)?,
-            ("lambda" | "λ" | "delay" | "cons-stream", _) => {
-                return Err(first_order(form, &format!("`{keyword}` makes a procedure that is used as a value")));
+            ("lambda" | "λ", [parameters, forms @ ..]) => Expr::Closure(self.lambda(parameters, forms, form)?),
+            ("delay", [_]) => self.promise(operands, form)?,
+            ("cons-stream", [first, _]) => {
+                let halves = vec![self.expression(first)?, self.promise(&operands[1..], form)?];
+                Expr::library_call("%cons", halves, &form.span)
             }
             ("define", _) => return Err(Diagnostic::error(&form.span, "a definition must stand directly in a body")),
             (
                 "quote" | "quasiquote" | "if" | "when" | "unless" | "set!" | "case" | "let" | "let*" | "letrec"
-                | "letrec*" | "do",
+                | "letrec*" | "do" | "lambda" | "λ" | "delay" | "cons-stream",
                 _,
             ) => {
                 return Err(bad_syntax(form));
@@ -282,7 +326,9 @@ impl Expander {
                 self.procedure.variables[variable].assigned = true;
                 Ok(Expr::Set(variable, value))
             }
-            Some(Local::Helper(_)) => Err(first_order(name, "a procedure is assigned")),
+            Some(Local::Helper(_)) => {
+                Err(Diagnostic::error(&name.span, "the name of a named `let` cannot be assigned"))
+            }
             None => Ok(Expr::SetGlobal(self.global(name_of(name)?, name), value)),
         }
     }
@@ -330,12 +376,13 @@ impl Expander {
     fn plain_let(&mut self, sequential: bool, list: &Datum, forms: &[Datum], form: &Datum) -> Expanded {
         self.scoped(|this| {
             let mut steps = Vec::new();
-            let mut held_back = Vec::new();
+            let (mut held_back, mut helpers) = (Vec::new(), Vec::new());
             for (name, value) in bindings(list)? {
-                if let Some((parameters, forms)) = value.as_lambda() {
+                if let Some((parameters, forms)) = value.as_lambda().filter(|_| !may_assign(form.parts(), name)) {
                     let id = this.declare_helper(name_of(name)?);
                     held_back.extend(this.scope.pop());
                     this.define_helper(id, parameters, |this| this.body(forms, value))?;
+                    helpers.push((steps.len(), id));
                 } else {
                     let value = Box::new(this.expression(value)?);
                     steps.push(Expr::Bind(this.declare_variable(name)?, value));
@@ -347,6 +394,9 @@ impl Expander {
             }
             this.scope.append(&mut held_back);
             steps.push(this.body(forms, form)?);
+            for (place, id) in helpers.into_iter().rev() {
+                steps.splice(place..place, this.closures([id].into_iter()));
+            }
             Ok(Expr::Sequence(steps))
         })
     }
@@ -363,7 +413,13 @@ impl Expander {
         self.scoped(|this| {
             let id = this.declare_helper(name);
             this.define_helper(id, &parameters, |this| body(this, id))?;
-            Ok(Expr::CallHelper(id, operands?, form.span.clone()))
+            let (mut steps, call) =
+                (this.closures([id].into_iter()), Expr::CallHelper(id, operands?, form.span.clone()));
+            if steps.is_empty() {
+                return Ok(call);
+            }
+            steps.push(call);
+            Ok(Expr::Sequence(steps))
         })
     }
 

@@ -15,8 +15,12 @@
 //! | `(define-tags kind name ...)` | New tags, of kind `immediate`, `pointer` or `symbol` |
 //! | `(define-keywords name ...)` | Symbols that have the tag `keyword` |
 //! | `(define-global symbol value)` | The symbol's first value in the global environment |
+//! | `(define-adapter name own)` | Instructions that use the operation `name` get the library's `own` |
 //! | `(export name ...)` | Lets machines and their operations use the names; `(public own)` renames one |
 //! | `(export-primitive name ...)` | The same, for a name that an error is to blame |
+//!
+//! In the library's code, `user:f` is what `f` means to a user's code, `operation:f` is what it would mean to an
+//! instruction but for an adapter, and `built-in:f` is what the library exports as `f`.
 
 use std::collections::BTreeMap;
 use std::fmt;
@@ -26,12 +30,13 @@ use eceval_datapath::Tag;
 use eceval_datapath::unit::Units;
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::expand;
 use crate::Machine;
 use crate::source::{Datum, Diagnostic, Span};
 
 pub(crate) type DefinitionId = usize;
 
-/// Whose code this is. The library sees a user's `f` only as `user:f`, so redefining one breaks nothing in it.
+/// Whose code this is. The library sees a user's `f` only if it asks to, so redefining one breaks nothing in it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Layer {
     Library,
@@ -59,6 +64,8 @@ pub(crate) enum Body {
     Value(Datum),
     Variable(Datum),
     Register,
+    /// Its file gave it no value that hardware can have.
+    Unusable(Diagnostic),
     Fold {
         combine: Arc<str>,
         unit: Datum,
@@ -108,6 +115,7 @@ pub struct Library {
     pub(super) own: FxHashMap<Arc<str>, DefinitionId>,
     user: FxHashMap<Arc<str>, DefinitionId>,
     table: FxHashMap<Arc<str>, DefinitionId>,
+    adapters: FxHashMap<Arc<str>, DefinitionId>,
     collector_table: FxHashMap<Arc<str>, DefinitionId>,
     pub(crate) blame_register: Option<Arc<str>>,
     /// For each exported name, the library's own name for it, and whether it is a primitive.
@@ -142,6 +150,11 @@ impl Library {
             }
             ("define-global", [symbol, value]) => {
                 self.globals.insert(name(symbol)?, value.clone());
+                return Ok(());
+            }
+            ("define-adapter", [operation, own]) => {
+                let id = self.push(name(operation)?, &form.span, Layer::Library, Body::Value(own.clone()));
+                self.adapters.insert(name(operation)?, id);
                 return Ok(());
             }
             ("define-tags", [kind, names @ ..]) => {
@@ -190,18 +203,17 @@ impl Library {
     /// This library under a machine's own definitions and table.
     pub(crate) fn with_machine(&self, machine: &Machine) -> Library {
         let mut library = self.clone();
-        let mut assigned = FxHashSet::default();
-        for form in machine.definitions.iter().chain(machine.table.iter().map(|(_, value)| value)) {
-            form.any(&mut |part| {
-                if let Some(("set!", [name, _])) = part.as_form() {
-                    assigned.extend(name.as_symbol().map(str::to_owned));
-                }
-                false
-            });
+        let assigned = assigned_names(machine);
+        for (name, reason) in &machine.unusable {
+            let id = library.push(name.clone(), &reason.span, Layer::User, Body::Unusable(reason.clone()));
+            library.user.insert(name.clone(), id);
         }
         for form in &machine.definitions {
             let (name, body) = match definition(form) {
-                Ok((name, Body::Value(value))) if assigned.contains(&*name) => (name, Body::Variable(value)),
+                Ok((name, Body::Value(value))) if assigned.contains(&name) => (name, Body::Variable(value)),
+                Ok((name, Body::Procedure { parameters, forms, .. })) if assigned.contains(&name) => {
+                    (name, Body::Variable(Datum::form("lambda", [parameters].into_iter().chain(forms)).at(&form.span)))
+                }
                 Ok(other) => other,
                 // A definition that cannot be compiled is refused only where it is used.
                 Err(_) => match std::iter::successors(form.parts().get(1), |target| target.parts().first()).last() {
@@ -230,7 +242,14 @@ impl Library {
 
     /// What `(op name)` means, in the machine's controller or in its collector's.
     pub(crate) fn operation(&self, name: &str, in_collector: bool) -> Option<Target<'_>> {
-        match self.collector_table.get(name).filter(|_| in_collector).or_else(|| self.table.get(name)) {
+        match self.collector_table.get(name).filter(|_| in_collector).or_else(|| self.adapters.get(name)) {
+            Some(&id) => self.follow(id, None, 0),
+            None => self.unadapted_operation(name),
+        }
+    }
+
+    pub(crate) fn unadapted_operation(&self, name: &str) -> Option<Target<'_>> {
+        match self.table.get(name) {
             Some(&id) => self.follow(id, None, 0),
             None => self.lookup(name, Layer::User),
         }
@@ -251,16 +270,20 @@ impl Library {
         // Past this many renamings, the user's names go round in a circle.
         const LONGEST_RENAMING: usize = 32;
         match (layer, self.user.get(name)) {
-            (Layer::Library, _) => match name.strip_prefix("user:") {
-                Some(users_own) => self.lookup_within(users_own, Layer::User, blame, depth),
-                None => self.follow(*self.own.get(name)?, blame, depth),
+            (Layer::Library, _) => match name.split_once(':') {
+                Some(("user", name)) => self.lookup_within(name, Layer::User, blame, depth),
+                Some(("operation", name)) => self.unadapted_operation(name),
+                Some(("built-in", name)) => self.exported(name, depth),
+                _ => self.follow(*self.own.get(name)?, blame, depth),
             },
             (Layer::User, Some(&id)) if depth < LONGEST_RENAMING => self.follow(id, blame, depth),
-            (Layer::User, _) => {
-                let (name, (own, primitive)) = self.exports.get_key_value(name)?;
-                self.follow(*self.own.get(own)?, primitive.then_some(name), depth)
-            }
+            (Layer::User, _) => self.exported(name, depth),
         }
+    }
+
+    fn exported(&self, name: &str, depth: usize) -> Option<Target<'_>> {
+        let (name, (own, primitive)) = self.exports.get_key_value(name)?;
+        self.follow(*self.own.get(own)?, primitive.then_some(name), depth)
     }
 
     fn follow<'a>(&'a self, id: DefinitionId, blame: Option<&'a str>, depth: usize) -> Option<Target<'a>> {
@@ -285,7 +308,7 @@ impl Library {
             }
             Body::Fold { least, .. } => Some(Arity { least: *least, more: true }),
             Body::Chain { .. } => Some(Arity { least: 1, more: true }),
-            Body::Value(_) | Body::Variable(_) | Body::Register => None,
+            Body::Value(_) | Body::Variable(_) | Body::Register | Body::Unusable(_) => None,
         }
     }
 
@@ -293,12 +316,12 @@ impl Library {
         self.exports.contains_key(operation)
     }
 
-    /// Every name that a user's code can mention.
     /// Whether the global environment has the name at start-up.
     pub fn binds(&self, name: &str) -> bool {
         self.globals.contains_key(name)
     }
 
+    /// Every name that a user's code can mention.
     pub(crate) fn user_names(&self) -> impl Iterator<Item = &str> {
         self.user.keys().chain(self.table.keys()).chain(self.exports.keys()).map(|name| &**name)
     }
@@ -325,6 +348,23 @@ impl Library {
     pub(crate) fn symbol_tag(&self, name: &str) -> Tag {
         self.symbol_tags.get(name).copied().unwrap_or(Tag::SYMBOL)
     }
+}
+
+/// The top-level names that a machine's own code assigns.
+fn assigned_names(machine: &Machine) -> FxHashSet<Arc<str>> {
+    let mut assigned = FxHashSet::default();
+    let forms = machine.definitions.iter().chain(machine.table.iter().map(|(_, value)| value));
+    for form in forms.filter(|form| form.any(&mut |part| part.as_symbol() == Some("set!"))) {
+        let tree = match definition(form).ok().filter(|_| matches!(form.as_form(), Some(("define", _)))) {
+            Some((_, Body::Procedure { parameters, forms, .. })) => expand(None, &parameters, &forms, Layer::User),
+            Some((_, Body::Value(value))) => expand(None, &Datum::list([]), &[value], Layer::User),
+            _ => expand(None, &Datum::list([]), std::slice::from_ref(form), Layer::User),
+        };
+        // What cannot be expanded is refused if it is ever used.
+        let helpers = tree.iter().flat_map(|tree| &tree.helpers);
+        helpers.for_each(|helper| helper.body.assigned_globals(&mut assigned));
+    }
+    assigned
 }
 
 fn definition(form: &Datum) -> Result<(Arc<str>, Body), Diagnostic> {

@@ -1,4 +1,4 @@
-//! The front of the operation compiler: definitions in a first-order Scheme, and their syntax trees.
+//! The front of the operation compiler: definitions in Scheme, and their syntax trees.
 
 mod analyse;
 mod expand;
@@ -10,4 +10,4 @@ mod tree;
 pub(crate) use expand::{CONSTANT_FORMS, expand};
 pub use library::Library;
 pub(crate) use library::{Arity, Body, DefinitionId, Layer, Target};
-pub(crate) use tree::{Expr, GlobalName, HelperId, Procedure, VariableId};
+pub(crate) use tree::{CALL_PROCEDURE, Expr, GlobalName, HelperId, Procedure, VariableId};

@@ -9,7 +9,7 @@ impl Library {
     /// it relies on, nearest first.
     pub fn sources(&self, machine: &Machine, name: &str) -> Vec<Span> {
         let library = self.with_machine(machine);
-        let target = library.operation(name, false).or_else(|| library.operation(name, true));
+        let target = library.unadapted_operation(name).or_else(|| library.operation(name, true));
         let target = target.or_else(|| library.lookup(name, Layer::Library));
         let mut found = Vec::new();
         match target {
@@ -37,7 +37,7 @@ impl Library {
                         });
                     }
                 }
-                Body::Value(_) | Body::Variable(_) | Body::Register => {}
+                Body::Value(_) | Body::Variable(_) | Body::Register | Body::Unusable(_) => {}
             }
         }
         let mut spans: Vec<_> = found.into_iter().map(|id| library.definition(id).span.clone()).collect();

@@ -8,6 +8,9 @@ use crate::source::{Datum, Span};
 pub(crate) type VariableId = usize;
 pub(crate) type HelperId = usize;
 
+/// The library's procedure that calls its first operand with the others.
+pub(crate) const CALL_PROCEDURE: &str = "call-procedure";
+
 #[derive(Debug, Default)]
 pub(crate) struct Procedure {
     pub(crate) variables: Vec<Variable>,
@@ -21,8 +24,12 @@ pub(crate) struct Procedure {
 pub(crate) struct Variable {
     pub(crate) owner: HelperId,
     pub(crate) assigned: bool,
-    /// Assigned and shared with a micro-subroutine, so it lives in a cell.
+    /// Made by an internal `define`.
+    pub(crate) defined: bool,
+    /// Assigned and shared with a micro-subroutine, or hoisted, so it lives in a cell.
     pub(crate) boxed: bool,
+    /// A closure may capture it before its definition has run, so its cell is made on entry to the body.
+    pub(crate) hoisted: bool,
 }
 
 #[derive(Debug, Default)]
@@ -32,11 +39,11 @@ pub(crate) struct Helper {
     /// Whether the last parameter takes the remaining operands as a list.
     pub(crate) has_rest: bool,
     pub(crate) body: Expr,
-    /// Truly recursive, so it needs a micro-subroutine of its own. Other helpers become loops and jumps.
-    pub(crate) recursive: bool,
+    /// Truly recursive or used as a value, so it needs a micro-subroutine. Other helpers become loops and jumps.
+    pub(crate) is_subroutine: bool,
     /// Whether control reaches it from more than one call.
     pub(crate) reentered: bool,
-    /// The outer variables that a recursive helper is passed after its operands.
+    /// The outer variables that a micro-subroutine is passed after its operands.
     pub(crate) captured: Vec<VariableId>,
 }
 
@@ -56,6 +63,10 @@ pub(crate) enum Expr {
     Static(Datum),
     Variable(VariableId),
     Global(GlobalName),
+    /// A helper as a value.
+    Closure(HelperId),
+    /// The scope of a variable begins, and its definition comes later.
+    Declare(VariableId),
     Bind(VariableId, Box<Expr>),
     Set(VariableId, Box<Expr>),
     SetGlobal(GlobalName, Box<Expr>),
@@ -74,6 +85,19 @@ impl Expr {
     /// A call of one of the library's procedures, whatever the user has defined.
     pub(crate) fn library_call(name: &str, operands: Vec<Expr>, span: &Span) -> Expr {
         Expr::Call(GlobalName { text: name.into(), layer: Layer::Library, span: span.clone() }, operands)
+    }
+
+    /// A call of whatever `operator` gives.
+    pub(crate) fn call_of_value(operator: Expr, operands: Vec<Expr>, span: &Span) -> Expr {
+        Expr::library_call(CALL_PROCEDURE, std::iter::once(operator).chain(operands).collect(), span)
+    }
+
+    /// Adds the top-level names that it assigns.
+    pub(crate) fn assigned_globals(&self, names: &mut impl Extend<Arc<str>>) {
+        if let Expr::SetGlobal(name, _) = self {
+            names.extend([name.text.clone()]);
+        }
+        self.children().0.iter().for_each(|child| child.assigned_globals(names));
     }
 
     /// The subexpressions, and how many of the last of them are in tail position.

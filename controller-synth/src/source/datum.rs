@@ -54,6 +54,11 @@ impl Datum {
         Self::list(std::iter::once(Self::symbol(head)).chain(items))
     }
 
+    pub fn quote(datum: Datum) -> Self {
+        let span = datum.span.clone();
+        Self::form("quote", [datum]).at(&span)
+    }
+
     /// `items` consed on to `tail`.
     pub fn dotted(mut items: Vec<Datum>, tail: Datum) -> Self {
         match &tail.form {
@@ -160,9 +165,14 @@ impl fmt::Display for Datum {
             (Form::String(text), _) => out.write_str(&string_literal(text)),
             (Form::Vector(items), _) => write!(out, "#({})", spaced(items)),
             (_, (items, Some(tail))) => write!(out, "({} . {tail})", spaced(items)),
-            (_, (items, None)) => match self.unquoted() {
-                Some(quoted) => write!(out, "'{quoted}"),
-                None => write!(out, "({})", spaced(items)),
+            (_, (items, None)) => match self.as_form() {
+                Some(("quote", [quoted])) => write!(out, "'{quoted}"),
+                Some(("quasiquote", [template])) => write!(out, "`{template}"),
+                Some(("unquote", [value])) if !value.as_symbol().is_some_and(|name| name.starts_with('@')) => {
+                    write!(out, ",{value}")
+                }
+                Some(("unquote-splicing", [value])) => write!(out, ",@{value}"),
+                _ => write!(out, "({})", spaced(items)),
             },
         }
     }

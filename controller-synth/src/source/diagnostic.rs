@@ -44,6 +44,10 @@ impl Span {
         Self { text: Some((file.clone(), range)), rust: None }
     }
 
+    pub fn whole(file: &Arc<SourceFile>) -> Self {
+        Self::new(file, 0..file.text.len())
+    }
+
     pub fn file(&self) -> Option<&str> {
         self.text.as_ref().map(|(file, _)| file.name.as_str()).or(self.rust.map(Location::file))
     }
@@ -58,7 +62,7 @@ impl Span {
     }
 
     /// Whether `inner` is this place, or lies within it.
-    pub(crate) fn covers(&self, inner: &Span) -> bool {
+    pub fn covers(&self, inner: &Span) -> bool {
         let (Some((file, range)), Some((inner_file, inner))) = (&self.text, &inner.text) else { return false };
         Arc::ptr_eq(file, inner_file) && range.start <= inner.start && inner.end <= range.end
     }
@@ -84,7 +88,7 @@ impl fmt::Debug for Span {
 
 #[derive(Clone, Debug)]
 pub struct Diagnostic {
-    pub(crate) is_error: bool,
+    pub is_error: bool,
     pub message: String,
     pub span: Span,
     pub(crate) help: Option<String>,

@@ -22,7 +22,7 @@ pub fn read_one(file: &Arc<SourceFile>) -> Result<Datum, Diagnostic> {
     match <[Datum; 1]>::try_from(read(file)?) {
         Ok([datum]) => Ok(datum),
         Err(data) => {
-            let whole = Span::new(file, 0..file.text.len());
+            let whole = Span::whole(file);
             Err(Diagnostic::error(&whole, format!("expected one datum, found {}", data.len())))
         }
     }

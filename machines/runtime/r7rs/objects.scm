@@ -7,6 +7,10 @@
 (define-inline (contents-of x) (%cdr x))
 (define (checked-contents x type) (if (is-a? x type) (contents-of x) (wrong-type x)))
 
+;; For those that a machine file has made before the chip starts.
+(define (pair->object pair) (%as 'record (checked-pair pair)))
+(export (%record pair->object))
+
 ;;; Records.
 
 (define (make-record-type name fields) (make-object 'record-type (%cons name fields)))

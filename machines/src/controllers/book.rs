@@ -1,12 +1,25 @@
 //! The explicit-control evaluator of section 5.4, with the derived forms of exercise 5.23.
 
-use eceval_controller_synth::Machine;
 use eceval_controller_synth::machine::Block;
 use eceval_controller_synth::machine::build::{self, *};
+use eceval_controller_synth::{Conventions, Machine};
 
 use crate::Dialect;
 
-pub(crate) const DIALECT: Dialect = Dialect { name: "book", has_books_frames: true, ..Dialect::BASE };
+pub(crate) const DIALECT: Dialect = Dialect {
+    name: "book",
+    has_books_frames: true,
+    conventions: Conventions {
+        heeded_definitions: &[
+            "the-empty-environment",
+            "the-global-environment",
+            "setup-environment",
+            "primitive-procedures",
+        ],
+        ..Dialect::BASE.conventions
+    },
+    ..Dialect::BASE
+};
 
 pub(super) fn machine() -> Machine {
     let blocks = [driver_loop(), dispatch(), applications(), sequences(), conditionals(), assignments(), errors()];

@@ -16,7 +16,8 @@ pub(super) fn closure(
     code: Code,
 ) -> Datum {
     let parameters = target.as_signature().map_or_else(|| Datum::list([]), |(_, parameters)| parameters);
-    let text = within(&parameters, body, procedures);
+    let quoted = |name: &str| Datum::form("unquote", [Datum::symbol(&format!("{name}/quoted"))]);
+    let text = within(&parameters, body, &|name| procedures.contains(name).then(|| quoted(name)));
     let constant = |datum| Datum::form("quasiquote", [datum]);
     let in_global_environment =
         |code| Datum::form("%static", [quote("closure"), constant(code), Datum::symbol("the-global-environment")]);
@@ -40,27 +41,27 @@ pub(super) fn closure(
     }
 }
 
-/// Replaces the name of each built-in procedure with the quoted procedure, unless a parameter hides it.
-fn with_procedures(form: &Datum, procedures: &BTreeSet<&str>) -> Datum {
+/// What stands for the name of a built-in procedure.
+type Replacement<'a> = &'a dyn Fn(&str) -> Option<Datum>;
+
+fn with_procedures(form: &Datum, replacement: Replacement) -> Datum {
     match (form.as_symbol(), form.as_list()) {
-        (Some(name), _) if procedures.contains(name) => {
-            Datum::form("unquote", [Datum::symbol(&format!("{name}/quoted"))])
-        }
+        (Some(name), _) => replacement(name).unwrap_or_else(|| form.clone()),
         _ if let Some((parameters, body)) = form.as_lambda() => {
-            Datum::form("lambda", within(parameters, body, procedures))
+            Datum::form("lambda", within(parameters, body, replacement))
         }
         (_, Some(items)) if form.unquoted().is_none() => {
-            Datum::list(items.iter().map(|item| with_procedures(item, procedures)))
+            Datum::list(items.iter().map(|item| with_procedures(item, replacement)))
         }
         _ => form.clone(),
     }
 }
 
-/// The parameters, and then the body with its procedures in place.
-fn within(parameters: &Datum, body: &[Datum], procedures: &BTreeSet<&str>) -> Vec<Datum> {
+/// The parameters, and then the body with the name of each built-in procedure replaced, unless a parameter hides it.
+pub(super) fn within(parameters: &Datum, body: &[Datum], replacement: Replacement) -> Vec<Datum> {
     let (fixed, rest) = parameters.split_tail();
     let is_hidden = |name: &str| fixed.iter().chain(rest).any(|parameter| parameter.as_symbol() == Some(name));
-    let visible = procedures.iter().copied().filter(|name| !is_hidden(name)).collect();
+    let visible = |name: &str| if is_hidden(name) { None } else { replacement(name) };
     std::iter::once(parameters.clone()).chain(body.iter().map(|form| with_procedures(form, &visible))).collect()
 }
 

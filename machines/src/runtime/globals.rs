@@ -21,6 +21,7 @@ use eceval_controller_synth::Diagnostic;
 use eceval_controller_synth::source::{Datum, Form};
 
 use super::closures::closure;
+use super::compiled::compiled_procedures;
 use super::macros::BuiltIns;
 use crate::dialect::Code;
 
@@ -60,7 +61,7 @@ pub(super) fn desugar(forms: &[Datum], code: Code) -> Result<Vec<Datum>, Diagnos
         }
     }
     let built_ins = BuiltIns::new(forms, &procedures);
-    let mut out = Vec::new();
+    let mut out = compiled_procedures(forms, |name| definitions.contains_key(name));
     let mut tagged_symbols = Vec::new();
     for form in forms {
         match form.as_form() {
@@ -87,7 +88,7 @@ pub(super) fn desugar(forms: &[Datum], code: Code) -> Result<Vec<Datum>, Diagnos
             Some(("define-global-frame", [name, end])) => {
                 out.push(Datum::form("define", [name.clone(), as_one_frame(&out, end)]))
             }
-            Some(("declare", _)) => {}
+            Some(("declare" | "evaluator-only", _)) => {}
             Some(("define-derived", [keyword, transformer])) => {
                 let entry = Datum::form("%entry", [Datum::form("quote", [transformer.clone()]), quote("syntax")]);
                 out.extend([
@@ -127,7 +128,7 @@ fn as_one_frame(forms: &[Datum], end: &Datum) -> Datum {
     cons(cons(names, values), end.clone())
 }
 
-fn public_and_own(named: &Datum) -> Option<(&str, &str)> {
+pub(super) fn public_and_own(named: &Datum) -> Option<(&str, &str)> {
     let (public, own) = if let [public, own] = named.parts() { (public, own) } else { (named, named) };
     public.as_symbol().zip(own.as_symbol())
 }

@@ -2,15 +2,21 @@
 
 mod closures;
 mod comparisons;
+mod compiled;
 mod extensions;
 mod globals;
 mod macros;
+mod support;
 mod units;
 
 use eceval_controller_synth::source::{Datum, SourceFile, read};
 use eceval_controller_synth::{Diagnostic, Library, Machine};
 use eceval_datapath::{Boot, Word};
 
+use self::support::Support;
+use crate::dialect::{COUNTING_OPERATIONS, TRACING_OPERATION};
+use crate::driver::handles_conditions;
+use crate::pasted::has_prompt;
 use crate::{Collector, Config, Dialect, Heap, Language};
 
 /// Where a failing operation sends an evaluator, with the condition in `val`.
@@ -33,7 +39,7 @@ macro_rules! files {
 pub(crate) use files;
 
 /// The name and the text of each.
-pub(crate) type Files = &'static [(&'static str, &'static str)];
+pub type Files = &'static [(&'static str, &'static str)];
 
 const COMMON: Files = files![
     "base.scm",
@@ -56,6 +62,9 @@ const COMMON: Files = files![
     "environments.scm",
     "primitives.scm",
     "library.scm",
+    "procedures.scm",
+    "support.scm",
+    "watching.scm",
 ];
 
 const FULL: Files = files![
@@ -132,6 +141,7 @@ pub(crate) fn library(machine: &Machine, config: &Config, console: Console) -> R
     if !console.prints {
         files.extend(files!["fault.scm"]);
     }
+    files.extend(config.more_runtime);
     let settings = settings(machine, dialect, config, console);
     let mut forms = Vec::new();
     for (name, text) in files.into_iter().chain([("settings", settings.as_str())]) {
@@ -172,7 +182,15 @@ fn inline_failure(form: &mut Datum) {
 
 /// The definitions that differ from chip to chip.
 fn settings(machine: &Machine, dialect: &Dialect, config: &Config, console: Console) -> String {
+    let support = Support::of(machine, dialect);
+    let is_pasted = machine.is_pasted_evaluator();
+    let is_declared = machine.evaluator.is_some() && !is_pasted;
     let flags = [
+        // A reader's evaluator decides for itself what its language has.
+        ("expands?", config.language == Language::R7rs && is_declared && !support.has_own_globals()),
+        ("recovers?", machine.evaluator.is_none() && has_prompt(machine)),
+        ("traces?", machine.uses_operation(TRACING_OPERATION)),
+        ("counts-instructions?", COUNTING_OPERATIONS.iter().any(|name| machine.uses_operation(name))),
         ("evaluator?", machine.evaluator.is_some()),
         ("reads?", console.reads),
         ("full?", config.language >= Language::Full),
@@ -182,8 +200,10 @@ fn settings(machine: &Machine, dialect: &Dialect, config: &Config, console: Cons
         ("image-in-rom?", config.boot == Boot::Rom),
         ("image-in-flash?", matches!(config.boot, Boot::Flash(_))),
     ];
+    let flags = flags.into_iter().chain(support.flags());
     let mut lines: Vec<_> =
-        flags.iter().map(|(name, set)| format!("(define {name} {})", if *set { "#t" } else { "#f" })).collect();
+        flags.map(|(name, set)| format!("(define {name} {})", if set { "#t" } else { "#f" })).collect();
+    lines.extend(support.forms());
     if let Boot::Flash(address) = config.boot {
         // The address stands at the top of a fixnum. A turn of the waiting loop takes a cycle at least.
         lines.push(format!("(define flash-address {})", Word(address << 4).signed()));
@@ -201,7 +221,7 @@ fn settings(machine: &Machine, dialect: &Dialect, config: &Config, console: Cons
         lines.push(format!("(define-inline (being-applied) (%register '{register}))"));
         lines.push(format!("(define-inline (note-applied! procedure) (%set-register! '{register} procedure))"));
     }
-    if machine.has_label(ERROR_LABEL) && has(ERROR_REGISTER) {
+    if machine.has_label(ERROR_LABEL) && has(ERROR_REGISTER) && (is_declared || handles_conditions(machine)) {
         lines.push(format!(
             "(define-inline (signal condition) (%set-register! '{ERROR_REGISTER} condition) (%goto '{ERROR_LABEL}))"
         ));

@@ -104,7 +104,7 @@ fn the_chip_comes_back_to_its_prompt_after_any_bytes() {
 
 #[test]
 fn a_damaged_machine_file_is_refused_or_works() {
-    let samples = contents(cases(&["machines", "machine-errors", "machines-full"], "rm"));
+    let samples = contents(cases(&["machines", "machine-errors", "machines-full", "readers"], "rm"));
     fuzz("machine files", [600, 30_000], &samples, SCHEME_PIECES, |text| {
         builds(text, "machine.scm", |chip, file| chip.portable().machine(file))
     });

@@ -3,12 +3,11 @@
 //! A machine file may use one as a label, a register, an operation or a variable. It is then a name throughout that
 //! file. The usual spellings of numbers, such as `1e2`, are never names.
 
+use eceval_controller_synth::machine::parse::is_instruction;
+use eceval_controller_synth::source::{Datum, Form};
 use rustc_hash::FxHashSet;
 
-use super::parse::is_instruction;
-use crate::source::{Datum, Form};
-
-pub(super) fn keep_numeric_names(data: Vec<Datum>) -> Vec<Datum> {
+pub(crate) fn keep_numeric_names(data: Vec<Datum>) -> Vec<Datum> {
     let file = Datum::list(data);
     let mut names: FxHashSet<String> = file.parts().iter().filter_map(rare_numeral).map(str::to_owned).collect();
     file.any(&mut |form| {
