@@ -6,15 +6,15 @@ use std::sync::Arc;
 
 use eceval_controller_synth::{Diagnostic, Machine, Microprogram, Passes};
 use eceval_datapath::unit::{self, Mistake, Units};
-use eceval_datapath::{Boot, Design};
+use eceval_datapath::{Backing, Boot, Design};
 use eceval_machines::{Config, Dialect, Heap, Sizes};
 use eceval_rtl_out::BadPrefix;
-use eceval_rtl_out::board::{Board, BoardLanguage};
+use eceval_rtl_out::board::{Board, BoardLanguage, Sdram};
 
 use crate::machine_source::{Base, MachineSource, Origin};
 use crate::syntax::{Syntax, for_reader};
 use crate::text_file::Text;
-use crate::{Chip, Collector, Control, Error, Language, Pass, Unit};
+use crate::{Chip, Collector, Control, Error, Language, Memory, Pass, Unit};
 
 /// The compiler recurses on the text of operations; this is room for the deepest that it accepts.
 const COMPILER_STACK_BYTES: usize = 512 << 20;
@@ -37,6 +37,7 @@ pub struct ChipBuilder {
     board: Option<PathBuf>,
     boot_program: Option<PathBuf>,
     language: Option<Language>,
+    memory: Option<Memory>,
     control: Option<Control>,
     collector: Option<Collector>,
     passes: Passes,
@@ -130,6 +131,11 @@ impl ChipBuilder {
         Self { language: Some(language), ..self }
     }
 
+    /// Chooses what holds list memory and the stack. With a board's SDRAM, the default language and sizes are larger.
+    pub fn memory(self, memory: Memory) -> Self {
+        Self { memory: Some(memory), ..self }
+    }
+
     /// Chooses where the microprogram is kept. By default, small machines are hard-wired.
     pub fn control(self, control: Control) -> Self {
         Self { control: Some(control), ..self }
@@ -199,14 +205,17 @@ impl ChipBuilder {
             let (mut machine, collector) = self.load_machine()?;
             let syntax = Syntax::of(&machine)?;
             let board = self.board.as_deref().map(|name| crate::board::find(name, &self.units)).transpose()?;
-            let language = self.chosen_language(&machine, board.as_ref(), collector)?;
-            let mut config = self.config(board.as_ref(), language, collector, syntax)?;
-            let microprogram = self.compile(&machine, &mut config)?;
+            let sdram = self.sdram(board.as_ref())?;
+            let usual_language = sdram.map(|sdram| sdram.language).or(board.as_ref().map(|board| board.language));
+            let language = self.chosen_language(&machine, usual_language, collector)?;
+            let mut config = self.config(board.as_ref(), sdram, language, collector, syntax)?;
             let (design, board) = match board {
-                Some(board) => {
-                    crate::board::fit(board, &microprogram, &config).map(|(design, board)| (design, Some(board)))?
+                Some(board) => crate::board::fit(board, sdram, &mut config, |config| self.compile(&machine, config))
+                    .map(|(design, board)| (design, Some(board)))?,
+                None => {
+                    let microprogram = self.compile(&machine, &mut config)?;
+                    (eceval_machines::link(&microprogram, &config).map_err(Error::new)?, None)
                 }
-                None => (eceval_machines::link(&microprogram, &config).map_err(Error::new)?, None),
             };
             if design.has_streams() && design.memory.stack_words < SMALLEST_PRINTING_STACK {
                 let need = format!("--stack must be at least {SMALLEST_PRINTING_STACK}");
@@ -258,16 +267,27 @@ impl ChipBuilder {
         Ok((machine, collector))
     }
 
+    /// The board's SDRAM, if list memory is to be there.
+    fn sdram(&self, board: Option<&Board>) -> Result<Option<Sdram>, Error> {
+        match (self.memory, board) {
+            (Some(Memory::Sdram), _) => crate::board::sdram_of(board).map(Some),
+            (Some(Memory::External), Some(_)) => Err(Error::options(
+                "--memory external gives the Verilog a port for a design of your own, so it cannot go with --board",
+            )),
+            (Some(Memory::External | Memory::BlockRam) | None, _) => Ok(None),
+        }
+    }
+
     fn chosen_language(
         &self,
         machine: &Machine,
-        board: Option<&Board>,
+        of_board: Option<BoardLanguage>,
         collector: eceval_machines::Collector,
     ) -> Result<Language, Error> {
         let dialect = Dialect::of(machine).map_err(Error::machine)?;
         let interprets = eceval_machines::interprets(machine);
         let is_readers = machine.evaluator.is_none() || machine.is_pasted_evaluator();
-        let usual = match board.map(|board| board.language) {
+        let usual = match of_board {
             _ if !interprets && machine.needs_full_language() => Language::Full,
             _ if !interprets => Language::Core,
             Some(_) if is_readers && machine.needs_full_language() => Language::Full,
@@ -275,8 +295,8 @@ impl ChipBuilder {
             Some(BoardLanguage::Full) => Language::Full,
             Some(BoardLanguage::Core) => Language::Core,
             None if self.portable => Language::Core,
-            None if dialect.is_scheme => Language::R7rs,
-            None => Language::Full,
+            Some(BoardLanguage::R7rs) | None if dialect.is_scheme => Language::R7rs,
+            Some(BoardLanguage::R7rs) | None => Language::Full,
         };
         let single_cells_only = match collector {
             eceval_machines::Collector::Copying => None,
@@ -312,12 +332,14 @@ impl ChipBuilder {
     fn config(
         &self,
         board: Option<&Board>,
+        sdram: Option<Sdram>,
         language: Language,
         collector: eceval_machines::Collector,
         syntax: Syntax,
     ) -> Result<Config, Error> {
         let (heap, stack) = if self.portable { (4096, 2048) } else { (1_000_000, 1_000_000) };
         let (heap, stack) = board.map_or((Heap::Cells(heap), stack), |board| (Heap::Rest, board.memory.stack_words));
+        let stack = sdram.map_or(stack, |sdram| sdram.stack_words);
         Ok(Config {
             language: match language {
                 Language::Core => eceval_machines::Language::Core,
@@ -328,9 +350,11 @@ impl ChipBuilder {
             sizes: Sizes {
                 stack_words: self.stack.unwrap_or(stack),
                 heap: self.heap.map_or(heap, Heap::Cells),
-                ram_cells: None,
+                ram_cells: sdram.map(|sdram| sdram.part().cells()),
             },
-            boot: board.map_or(Boot::Rom, Board::boot),
+            // A board has ways of its own for both.
+            backing: if self.memory == Some(Memory::External) { Backing::External } else { Backing::Ram },
+            boot: Boot::Rom,
             boot_program: self
                 .boot_program
                 .as_deref()

@@ -22,7 +22,7 @@ pub enum ErrorKind {
     Machine,
     /// An outside tool is missing, or failed.
     Tool,
-    /// In lockstep, the model and the Verilog differed.
+    /// In lockstep, the model and the Verilog differed; or the Verilog broke a rule of a simulated memory.
     Disagreement,
     /// Nothing was written, because it would have replaced files that eceval did not write or that have been edited.
     InTheWay,
@@ -45,6 +45,8 @@ pub(crate) enum Cause {
     #[error("{0}")]
     BlockRams(#[from] eceval_rtl_out::board::TooFewBlockRams),
     #[error("{0}")]
+    Unsuitable(#[from] eceval_rtl_out::board::Unsuitable),
+    #[error("{0}")]
     Flow(#[from] flow::Error),
     #[error("{0}")]
     Files(#[from] eceval_rtl_out::Error),
@@ -66,10 +68,9 @@ impl Error {
             Cause::Read { .. } | Cause::Io { .. } | Cause::Files(_) => ErrorKind::Io,
             Cause::Simulation(eceval_sim::Error::Waves(_)) => ErrorKind::Io,
             Cause::Build(eceval_machines::Error::Machine(_)) => ErrorKind::Machine,
-            Cause::Options(_) | Cause::Build(_) | Cause::BoardFile(_) | Cause::Prefix(_) | Cause::BlockRams(_) => {
-                ErrorKind::Options
-            }
-            Cause::Simulation(eceval_sim::Error::Disagreement(_)) => ErrorKind::Disagreement,
+            Cause::Options(_) | Cause::Build(_) | Cause::BoardFile(_) | Cause::Prefix(_) => ErrorKind::Options,
+            Cause::BlockRams(_) | Cause::Unsuitable(_) => ErrorKind::Options,
+            Cause::Simulation(eceval_sim::Error::Disagreement(_) | eceval_sim::Error::Refused(_)) => ErrorKind::Disagreement,
             Cause::Simulation(_) | Cause::Flow(_) => ErrorKind::Tool,
         }
     }

@@ -59,7 +59,7 @@ pub use chip::Chip;
 pub use eceval_datapath::rust_hdl;
 pub use eceval_datapath::unit::Description as Unit;
 pub use error::{Error, ErrorKind};
-pub use options::{Collector, Control, Engine, Language, Pass};
+pub use options::{Collector, Control, Engine, Language, Memory, Pass};
 pub use record::{Counters, Record};
 pub use simulation::{Pause, Simulation};
 pub use word::Word;

@@ -44,6 +44,18 @@ choice! {
 }
 
 choice! {
+    /// What holds list memory and the stack.
+    Memory {
+        /// RAM on the chip, which never makes it wait.
+        BlockRam = "block-ram",
+        /// The board's SDRAM, behind a cache in block RAM.
+        Sdram = "sdram",
+        /// A memory of your own, on a port of the Verilog. In simulation it makes the chip wait at random.
+        External = "external",
+    }
+}
+
+choice! {
     /// What simulates a chip.
     Engine {
         /// The cycle-accurate model. It needs no outside tool.

@@ -30,12 +30,16 @@ pub struct Options {
     /// Whether constants may be big integers, ratios, floats, vectors and mutable strings.
     pub full_language: bool,
     pub conventions: Conventions,
+    /// Whether the words that run most get the lowest addresses, as a paged control store needs.
+    pub is_paged: bool,
+    /// Whether start-up tests the memory, so that even a machine with only a stack has the library's `start-memory`.
+    pub tests_memory: bool,
 }
 
 /// Compiles `machine`, whose own definitions are looked up before those of `library`.
 pub fn synthesize(machine: &Machine, library: &Library, options: &Options) -> Result<Microprogram, Diagnostics> {
     let program = program_after(Stage::Allocate, machine, library, options)?;
-    let schedule = schedule::schedule(&program, options.passes)?;
+    let schedule = schedule::schedule(&program, options)?;
     Ok(Microprogram::new(machine, program, schedule, library.units.clone()))
 }
 

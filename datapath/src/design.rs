@@ -2,8 +2,8 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use crate::unit::{Direction, PinField, PlacedPin, Unit, UnitId, Units};
-use crate::units::streams;
+use crate::unit::{Direction, PinField, PlacedPin, Unit, UnitId, Units, placed};
+use crate::units::{flash, pager, sdram, streams};
 use crate::{
     Access, Action, Address, Cell, Encoding, Function, Line, Microword, Port, Source, Tag, TagPattern, TagSet, Word,
     bits_for,
@@ -52,6 +52,32 @@ pub enum Kind {
 pub enum Control {
     Rom,
     Logic,
+    /// In the flash that has the image. The control store has twice `resident` words, a power of two: its lower half
+    /// keeps the first words for good, and its upper half is a cache for the others.
+    Paged {
+        resident: u32,
+    },
+}
+
+/// Why no word runs in a cycle. If both hold, it counts as the first.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Stall {
+    /// The pager is reading the flash.
+    Flash,
+    /// List memory has not finished the last access.
+    Memory,
+}
+
+impl Stall {
+    pub const ALL: [Stall; 2] = [Stall::Flash, Stall::Memory];
+
+    /// What the chip waits for.
+    pub fn cause(self) -> &'static str {
+        match self {
+            Stall::Flash => "the flash",
+            Stall::Memory => "list memory",
+        }
+    }
 }
 
 /// How the Verilog spells the slowest paths. Both forms do the same.
@@ -116,6 +142,19 @@ pub struct Memory {
     pub heap_start: u32,
     /// The live cells that programs can have.
     pub heap_cells: u32,
+    pub backing: Backing,
+}
+
+/// What holds the cells of list memory.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub enum Backing {
+    /// RAM on the chip, which never waits.
+    #[default]
+    Ram,
+    /// Behind a cache of this many cells, a power of two.
+    Sdram { part: sdram::Part, cache_cells: u32 },
+    /// Whatever is joined to the memory port.
+    External,
 }
 
 /// The data that the chip starts with.
@@ -135,16 +174,11 @@ pub enum Boot {
     Rom,
     /// The FPGA's configuration puts it there.
     Preload,
-    /// Microcode reads it from this byte address of an SPI flash.
+    /// Microcode reads it from this byte address of an SPI flash, through the pager if there is one.
     Flash(u32),
 }
 
 impl Image {
-    /// The image as an SPI flash holds it: each word in four bytes, the most significant first.
-    pub fn bytes(&self) -> Vec<u8> {
-        self.cells.iter().flatten().flat_map(|word| word.0.to_be_bytes()).collect()
-    }
-
     pub fn cell(&self, address: u32) -> Option<Cell> {
         self.cells.get(address.checked_sub(self.start)? as usize).copied()
     }
@@ -209,10 +243,10 @@ impl Design {
 
     pub fn units(&self) -> impl Iterator<Item = (UnitId, &Unit)> {
         let raised = self.lines();
-        self.catalogue.iter().filter(move |&(id, _)| self.catalogue.is_needed(id, &raised))
+        self.catalogue.iter().filter(move |&(id, _)| self.catalogue.is_needed(id, self, &raised))
     }
 
-    /// The pins of its units, in the order of the Verilog's ports.
+    /// The pins of its units that work no part, in the order of the Verilog's ports.
     pub fn pins(&self) -> impl Iterator<Item = PlacedPin<'_>> {
         let present: Vec<_> = self.units().map(|(id, _)| id).collect();
         self.catalogue.pins().filter(move |pin| present.contains(&pin.unit))
@@ -220,6 +254,32 @@ impl Design {
 
     pub fn pin(&self, name: &str, direction: Direction) -> Option<PinField> {
         self.pins().find(|placed| placed.pin.name == name && placed.direction() == direction).map(|placed| placed.field)
+    }
+
+    /// The pins that lead to parts. Their levels are kept apart from the others'.
+    pub fn part_pins(&self) -> impl Iterator<Item = PlacedPin<'_>> {
+        placed(self.units().filter(|(_, unit)| unit.works_a_part))
+    }
+
+    /// How many of the first microwords are always in the control store, if the others are not.
+    pub fn resident_words(&self) -> Option<u32> {
+        if let Control::Paged { resident } = self.control { Some(resident) } else { None }
+    }
+
+    pub fn can_stall(&self) -> bool {
+        self.resident_words().is_some() || self.memory.backing != Backing::Ram
+    }
+
+    /// Where the chip's data begin in a flash, if it reads one.
+    pub fn flash_address(&self) -> Option<u32> {
+        let Boot::Flash(address) = self.image.boot else { return None };
+        (self.resident_words().is_some() || self.pin(flash::PINS, Direction::Out).is_some()).then_some(address)
+    }
+
+    /// Those data: each word of the image in four bytes, the most significant first, and then any microcode.
+    pub fn flash_bytes(&self) -> Vec<u8> {
+        let image = self.image.cells.iter().flatten().flat_map(|word| word.0.to_be_bytes());
+        image.chain(self.resident_words().into_iter().flat_map(|_| pager::microcode_bytes(self))).collect()
     }
 
     pub fn uses_access(&self, wanted: impl Fn(Access) -> bool) -> bool {

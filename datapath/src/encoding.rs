@@ -115,6 +115,15 @@ impl Encoding {
         }
     }
 
+    /// The control word, if it has at most 64 bits. A field that may hold anything is zero.
+    pub(crate) fn bits(&self, word: &Microword) -> u64 {
+        let append = |bits: u64, field| {
+            let width = self.field_bits(field);
+            bits << width | u64::from(self.code(word, field).filter(|_| width > 0).unwrap_or(0))
+        };
+        Field::ALL.into_iter().fold(0, append)
+    }
+
     pub fn conditions(&self) -> impl Iterator<Item = Condition> {
         self.sequencings.iter().filter_map(|sequencing| match sequencing {
             Sequencing::Branch { condition, .. } => Some(*condition),

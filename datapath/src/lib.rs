@@ -5,6 +5,7 @@ macro_rules! comment {
     ($text:literal) => {};
 }
 
+pub mod cache;
 pub mod console;
 mod design;
 mod encoding;
@@ -26,7 +27,7 @@ mod wires;
 mod word;
 
 pub use design::{
-    Boot, Control, Design, DispatchTable, Gates, Image, Kind, Memory, Notes, Register, Role, Site, Step, Trap,
+    Backing, Boot, Control, Design, DispatchTable, Gates, Image, Kind, Memory, Notes, Register, Role, Site, Stall, Step, Trap,
 };
 pub use encoding::{Encoding, Field, Sequencing, bits_for};
 pub use function::{Function, Gives, Operation};

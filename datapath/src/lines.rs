@@ -77,6 +77,19 @@ lines! {
     Stop = "stop": 2,
 }
 
+impl Line {
+    /// Whether it changes some state, and so must stay low in a cycle that is stalled. The others only choose.
+    pub fn has_effect(self) -> bool {
+        use Line::*;
+        match self {
+            Read | WriteCar | WriteCdr | Allocate | Push | Pop | Call | ToLink | Scrub | In(_) | Do(_) => true,
+            TakeLogic | DatumLogic | TagLogic | TakeSum | Subtract | TakeShifted | ShiftLeft | NewTag | AtA | AtB
+            | ZeroCdr | Counted | IfTag | TagWant | TagCare | IfEqual | IfLess | IfFixnums | IfFits | IfWaiting
+            | WhenTrue | ToA | ToLabel | Stop | Dispatch(_) => false,
+        }
+    }
+}
+
 /// Lines, each with a value that is not zero.
 pub type Raised = Vec<(Line, u32)>;
 

@@ -4,22 +4,27 @@ macro_rules! wires {
     (
         from_core { $($(#[$given_about:meta])* $given:ident = $given_name:literal: $given_bits:literal,)* }
         from_units { $($(#[$about:meta])* $driven:ident = $name:literal: $bits:literal,)* }
+        from_slow_units { $($(#[$slow_about:meta])* $slow:ident = $slow_name:literal: $slow_bits:literal,)* }
     ) => {
         #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
         pub enum CoreWire {
             $($(#[$given_about])* $given,)*
             $($(#[$about])* $driven,)*
+            $($(#[$slow_about])* $slow,)*
         }
 
         impl CoreWire {
             /// Those that a unit drives. Each is zero in a design that lacks the unit.
             pub const FROM_UNITS: &[CoreWire] = &[$(CoreWire::$driven),*];
+            /// Those of the units that the chip stalls for. A design that lacks the unit lacks them too.
+            pub const FROM_SLOW_UNITS: &[CoreWire] = &[$(CoreWire::$slow),*];
 
             /// Its name in the Verilog.
             pub fn name(self) -> &'static str {
                 match self {
                     $(CoreWire::$given => $given_name,)*
                     $(CoreWire::$driven => $name,)*
+                    $(CoreWire::$slow => $slow_name,)*
                 }
             }
 
@@ -27,6 +32,7 @@ macro_rules! wires {
                 match self {
                     $(CoreWire::$given => $given_bits,)*
                     $(CoreWire::$driven => $bits,)*
+                    $(CoreWire::$slow => $slow_bits,)*
                 }
             }
         }
@@ -36,6 +42,7 @@ macro_rules! wires {
 wires! {
     from_core {
         Clock = "clk_i": 1,
+        Reset = "rst_i": 1,
         /// Reset, or the start of a machine that halts.
         Clear = "clear": 1,
         BusA = "bus_a": 32,
@@ -54,13 +61,19 @@ wires! {
         RxValid = "rx_valid": 1,
         TxReady = "tx_ready": 1,
 
-        // Constants of the design.
-        StackWords = "STACK_WORDS": 24,
-        StackMask = "STACK_MASK": 24,
-        AddressMask = "ADDRESS_MASK": 24,
-        /// Whether the microprogram reports its phases.
-        HasPhases = "HAS_PHASES": 1,
-        /// The cycles in a millisecond, less one.
+        /// The address of the word that is to run, and whether the control store lacks that word.
+        State = "state": 21,
+        Missing = "missing": 1,
+
+        // A request to slow memory, which lasts one cycle.
+        SlowAddress = "slow_address": 24,
+        SlowRead = "slow_read": 1,
+        SlowWriteCar = "slow_write_car": 1,
+        SlowWriteCdr = "slow_write_cdr": 1,
+        SlowCar = "slow_car": 32,
+        SlowCdr = "slow_cdr": 32,
+
+        /// The cycles in a millisecond, less one. It follows a parameter of the Verilog.
         LastTick = "LAST_TICK": 24,
         TickMask = "TICK_MASK": 24,
     }
@@ -95,5 +108,15 @@ wires! {
         Conses = "conses": 48,
         Collections = "collections": 48,
         Instructions = "instructions_run": 48,
+    }
+    from_slow_units {
+        SlowBusy = "slow_busy": 1,
+        SlowCarRead = "slow_car_read": 32,
+        SlowCdrRead = "slow_cdr_read": 32,
+        /// The pager is reading the flash.
+        Paging = "paging": 1,
+        /// What it has read, and whether that is a microword for the control store to take now.
+        PagedBits = "paged_bits": 64,
+        PagesIn = "pages_in": 1,
     }
 }

@@ -3,6 +3,8 @@
 ;;; These files are compiled to microcode; docs/operations.md describes their dialect. A name that begins
 ;;; with % is one micro-operation and checks nothing.
 
+(used always)
+
 (define unspecified (%word 'unspecified 0))
 (define unassigned (%word 'unassigned 0))
 ;; No program can get hold of this word, so it can stand for "nothing here".

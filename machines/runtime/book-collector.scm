@@ -6,6 +6,8 @@
 ;;;   with the registers on it, then the image's changeable cells, then the new memory.
 ;;; - The book has one type of pointer, and the chip has many. So a pointer that is brought up to date keeps its type.
 
+(used always)
+
 ;; The stack pointer when the collection began.
 (define-variable stack-end 0)
 

@@ -1,6 +1,8 @@
 ;;; A program that is built into the image. Its text goes to the reader before anything typed does, and its forms
 ;;; run with no prompt and no value shown.
 
+(used to-read)
+
 (define-variable booting? #t)
 (define-variable boot-words boot-text)
 ;; What is left of the packed word being unpacked.

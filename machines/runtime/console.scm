@@ -1,5 +1,7 @@
 ;;; Characters to and from the byte streams: UTF-8, line ends, echo and the editing of a line.
 
+(used often)
+
 (define (put-char c)
   (cond ((and r7rs? sink) (add-to-port! sink c))
         ((%< #\x7f c) (put-encoded (datum-of c) #xc0 #xe0))
@@ -29,6 +31,8 @@
 
 ;;; Typed characters wait in a ring. Those from `taken` to `entered` are the reader's; those from there to
 ;;; `typed` can still be rubbed out. The three only ever count up.
+
+(used to-read)
 
 (define ring-size 128)
 (define-variable taken 0)

@@ -3,6 +3,8 @@
 ;;; The allocator calls `on-heap-exhausted` after any cons at or past its limit. The image is never copied; its
 ;;; changeable cells are roots, with the stack and the registers.
 
+(used always)
+
 ;; Where the half of the heap that is in use begins.
 (define-variable space (%layout 'heap-start))
 

@@ -1,5 +1,7 @@
 ;;; The core language's numbers are small integers alone, so all else is an error.
 
+(used often)
+
 (define-inline (number? x) (fixnum? x))
 (define integer? number?)
 

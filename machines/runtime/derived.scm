@@ -4,6 +4,8 @@
 ;;; An expansion holds only the basic forms, quoted primitives and a name that no program can spell, so it means
 ;;; the same whatever has been rebound. A transformer takes the operands; `who` is the form, for error messages.
 
+(used often)
+
 (define-derived cond expand-clauses)
 (define-derived let expand-let)
 (define-derived let* expand-let*)

@@ -3,6 +3,8 @@
 ;;; An environment is a list of frames, each (names . values). The list ends in the global environment, which
 ;;; needs no search: a global value lies in the car of its symbol.
 
+(used always)
+
 (define the-global-environment (%word 'global-environment 0))
 (define-inline (get-global-environment) the-global-environment)
 (define-global user-initial-environment the-global-environment)

@@ -5,6 +5,8 @@
 ;;; passed when `depth` last reached a power of two. That ends any one cycle, but not a knot of several. So once a
 ;;; cycle has been seen, each two cars or elements that are entered are recorded, and not entered again.
 
+(used often)
+
 ;; All the landmarks of one comparison share a record. Its car is #f, and after the first cycle a list of (a . b).
 (define-inline (make-landmark a b record) (%cons a (%cons b record)))
 (define-inline (at-landmark? landmark a b) (and (%eq? (%car landmark) a) (%eq? (%car (%cdr landmark)) b)))

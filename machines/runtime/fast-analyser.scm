@@ -3,6 +3,8 @@
 ;;; Code is made back to front: `next` is what runs after the expression, with its value in `val`. A scope lists
 ;;; the names of the environment's values; an internal definition's is wrapped as (name), since it may be a hole.
 
+(used often)
+
 ;; Until it first runs, code is ((parameters . body) . its return). Top-level code has no frame of its own.
 (define (deferred body end) (%make 'unanalysed (%cons no-frame body) end))
 (define (top-level-code exp) (deferred (%cons exp '()) return-code))

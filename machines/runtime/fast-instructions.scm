@@ -4,6 +4,8 @@
 ;;; cycle both dispatches on an instruction and reads it. An environment is a plain list of values, innermost
 ;;; first. A closure is ((arity . code) . environment). The stack holds operands, and frames (code . environment).
 
+(used always)
+
 (define-instructions immediate finish)
 (define-instructions pointer
   return constant global local-0 local-1 local-2 local-3 local-n check

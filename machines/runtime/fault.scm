@@ -7,3 +7,5 @@
 (define error %fault)
 (export error)
 (define (%fault/procedure message . irritants) (fail-with message irritants))
+(define-inline (memory-has-failed) (%fault "memory test failed"))
+(define-inline (flash-has-failed) (%fault "flash test failed"))

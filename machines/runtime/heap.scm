@@ -3,6 +3,8 @@
 ;;; Programs may keep `heap-cells` alive. After running out they get a little grace, and the reader a little
 ;;; more, so that the user can still type the form that lets go of the data.
 
+(used always)
+
 (define-variable grace? #f)
 (define-variable exhausted? #f)
 ;; An evaluator that analyses a form before it runs replaces this.

@@ -6,6 +6,8 @@
 ;;;   (function symbol parameters body)   (logical symbol first second)   (while predicate body)   (break)   (continue)
 ;;;   (refused message)
 
+(used always)
+
 (forget-globals)
 
 (define-tags immediate undefined)

@@ -1,5 +1,7 @@
 ;;; The thunks of section 4.2.2. One is (expression . environment) until it is forced, and then (value . #t).
 
+(used always)
+
 (define-tags pointer thunk)
 
 (define-inline (thunk? x) (%is? 'thunk x))

@@ -1,5 +1,7 @@
 ;;; lispBM's literals, and its backquote, which is rewritten as it is read.
 
+(used to-read)
+
 (define-inline (name->datum symbol) (if (%eq? symbol 'nil) '() symbol))
 
 ;; There are no vectors, and a string is a constant. So no datum is a run of cells, and any collector will do.

@@ -3,6 +3,8 @@
 ;;; `nil` is the empty list and the only false value. A local environment is a list of (name . value); the global
 ;;; one is apart, in the symbols' value cells. A fundamental or an extension is a symbol that evaluates to itself.
 
+(used always)
+
 (forget-globals)
 (define-global t 't)
 (define-global eval 'eval)

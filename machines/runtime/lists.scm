@@ -1,5 +1,7 @@
 ;;; Pairs and lists.
 
+(used often)
+
 (define-inline (checked-pair x) (if (pair? x) x (wrong-type x)))
 (define-inline (cons a b) (%cons a b))
 (define-inline (car x) (%car (checked-pair x)))

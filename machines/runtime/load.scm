@@ -3,6 +3,8 @@
 ;;; The chip asks for that in messages, which docs/interface.md describes. Each lies between two bytes that UTF-8 never
 ;;; has, so no program can print one.
 
+(used to-read)
+
 ;; Whether this form at the prompt has begun a load.
 (define-variable loading? #f)
 

@@ -4,6 +4,8 @@
 ;;; The free list is a list of runs of cells; the first cell of a run holds (end . next run). The allocator is
 ;;; given one short run at a time, and calls `on-heap-exhausted` when it takes the last cell.
 
+(used always)
+
 (define longest-run 32)
 (define-variable free-runs #f)
 ;; The cells from here on have never been used, and hold noise.

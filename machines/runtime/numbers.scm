@@ -1,6 +1,8 @@
 ;;; Arithmetic. Small integers are handled here; anything else goes to a procedure whose name ends in -other,
 ;;; which is an error in core-numbers.scm and the numeric tower in the full language.
 
+(used always)
+
 (define-inline (add a b) (if (%sum-fits? a b) (%+ a b) (add-other a b)))
 (define-inline (subtract a b) (if (%difference-fits? a b) (%- a b) (subtract-other a b)))
 

@@ -4,6 +4,8 @@
 ;;; the usual calls need no look at the shape. The shape of a binary primitive is #f if it takes just two, #t if
 ;;; it compares neighbours, and (unit . fewest) if it folds. A general primitive's is (count . rest?).
 
+(used always)
+
 (define-inline (primitive-procedure? x)
   (or (%is? 'binary-primitive x) (%is? 'unary-primitive x) (%is? 'general-primitive x)))
 

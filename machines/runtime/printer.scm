@@ -1,5 +1,7 @@
 ;;; write and display.
 
+(used often)
+
 ;; How strings and characters are printed: #f bare, and else so that they read back.
 (define-variable quoting #f)
 ;; An entry (datum . label) for each datum that contains itself. The label is #f until it has been printed.

@@ -1,5 +1,7 @@
 ;;; Procedures as values in operations. Each is a primitive: the compiler's lower/closures.rs has its shape.
 
+(used always)
+
 (define-inline (call-procedure procedure . arguments) (call-with-list procedure arguments))
 
 ;; The procedure may keep the list, or change it.

@@ -1,5 +1,7 @@
 ;;; The operations of the driver loop. In a machine that halts, a prompt is output like any other.
 
+(used often)
+
 ;; Whether the form being evaluated is a definition or an assignment.
 (define-variable acknowledge? #f)
 

@@ -3,6 +3,8 @@
 ;;; After an error, even a full heap or stack, the rest of the form is read again as tokens with `skipping` set.
 ;;; That needs neither memory nor recursion.
 
+(used to-read)
+
 (define-variable open-lists 0)
 ;; The quote mark that would close the string being read, or #f.
 (define-variable open-quote #f)

@@ -2,6 +2,8 @@
 ;;;
 ;;; runtime/support.rs sets the flags, and puts each `adapted-` procedure in place if the machine has need of it.
 
+(used often)
+
 ;;; The global environment.
 
 ;; The built-in one, with the reader's table of primitives on top.

@@ -1,5 +1,7 @@
 ;;; Packed text, and the table of symbols. The packing is described in the datapath crate's text.rs.
 
+(used often)
+
 (define-inline (packs? c) (%< c #\x1ff))
 
 (define (pack characters)

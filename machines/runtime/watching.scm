@@ -1,5 +1,7 @@
 ;;; What exercises 5.15 to 5.17 add to the simulator. A controller that uses none of it has none of it.
 
+(used always)
+
 (define-variable tracing #f)
 (define-variable instructions-begun 0)
 

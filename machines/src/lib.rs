@@ -20,7 +20,7 @@ use eceval_controller_synth::{
 };
 use eceval_datapath::unit::Units;
 use eceval_datapath::units::streams::{receives, sends};
-use eceval_datapath::{Boot, Control, Design};
+use eceval_datapath::{Backing, Boot, Control, Design};
 
 /// The level of the language that programs and operations are written in. Each has all of the one before.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -44,6 +44,7 @@ pub struct Config {
     pub language: Language,
     pub collector: Collector,
     pub sizes: Sizes,
+    pub backing: Backing,
     pub boot: Boot,
     /// The text of a program for an evaluator to run at power-up.
     pub boot_program: Option<String>,
@@ -65,6 +66,7 @@ impl Config {
             language: Language::Core,
             collector: Collector::Copying,
             sizes: Sizes { stack_words: 2048, heap: Heap::Cells(4096), ram_cells: None },
+            backing: Backing::Ram,
             boot: Boot::Rom,
             boot_program: None,
             control: None,
@@ -75,6 +77,10 @@ impl Config {
             units: Units::default(),
             more_runtime: &[],
         }
+    }
+
+    fn is_paged(&self) -> bool {
+        matches!(self.control, Some(Control::Paged { .. }))
     }
 }
 
@@ -129,8 +135,13 @@ pub fn ir(stage: Stage, machine: &Machine, config: &Config, design: &Design) -> 
 }
 
 fn prepared(machine: &Machine, config: &Config) -> Result<(Machine, Options), Diagnostic> {
-    let full_language = config.language >= Language::Full;
-    let options = Options { passes: config.passes, full_language, conventions: conventions(machine)? };
+    let options = Options {
+        passes: config.passes,
+        full_language: config.language >= Language::Full,
+        conventions: conventions(machine)?,
+        is_paged: config.is_paged(),
+        tests_memory: config.backing != Backing::Ram,
+    };
     Ok((driver::reporting_phases(with_collector(machine.clone(), config.collector)), options))
 }
 

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use eceval_controller_synth::{Microprogram, Placement};
 use eceval_datapath::units::streams;
-use eceval_datapath::{Access, Boot, Control, Memory, Word};
+use eceval_datapath::{Access, Backing, Boot, Control, Memory, Word};
 
 use crate::{Collector, Config, Language};
 
@@ -110,6 +110,15 @@ pub(crate) fn place(program: &Microprogram, config: &Config, control: Control) -
     }
 
     let room = usual_room(heap_cells, sizes);
+    let (backing, cache_cells) = match config.backing {
+        _ if needed(heap_cells) == 0 => (Backing::Ram, 0),
+        // The memory test needs two cells that share each line.
+        Backing::Sdram { part, cache_cells } => {
+            let cache_cells = cache_cells.min((needed(heap_cells) as u32).next_power_of_two() / 2);
+            (Backing::Sdram { part, cache_cells }, cache_cells)
+        }
+        other => (other, 0),
+    };
     let values = [
         ("register-slots", program.register_slots().into()),
         ("image-start", image_start),
@@ -121,6 +130,7 @@ pub(crate) fn place(program: &Microprogram, config: &Config, control: Control) -
         ("space-difference", heap_start ^ (heap_start + space(heap_cells))),
         ("space-cells", space(heap_cells)),
         ("memory-cells", needed(heap_cells)),
+        ("cache-cells", cache_cells.into()),
         ("heap-cells", heap_cells),
         ("usual-room", room),
         ("grace-room", room + GRACE),
@@ -134,6 +144,7 @@ pub(crate) fn place(program: &Microprogram, config: &Config, control: Control) -
             stack_words,
             heap_start: narrow(heap_start),
             heap_cells: narrow(heap_cells),
+            backing,
         },
         image_start: narrow(image_start),
         boot: config.boot,

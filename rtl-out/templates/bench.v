@@ -29,6 +29,23 @@ module eceval_tb;
   );
 
   always #1 clk_i = !clk_i;
+{%- if v.design.memory.backing == Backing::External %}
+
+  // A memory that takes three cycles over each request.
+  reg [31:0] the_cars [0:{{ v.design.address_mask() }}];
+  reg [31:0] the_cdrs [0:{{ v.design.address_mask() }}];
+  reg [1:0]  busy_q = 2'd0;
+
+  wire [{{ v.address_bits - 1 }}:0] address = mem_address_o[{{ v.address_bits - 1 }}:0];
+  wire asks = mem_read_o || mem_write_car_o || mem_write_cdr_o;
+
+  always @(posedge clk_i) begin
+    {mem_busy_i, busy_q} <= rst_i ? 3'b000 : asks ? 3'b110 : {busy_q, 1'b0};
+    if (mem_write_car_o) the_cars[address] <= mem_car_o;
+    if (mem_write_cdr_o) the_cdrs[address] <= mem_cdr_o;
+    if (mem_read_o) {mem_car_i, mem_cdr_i} <= {the_cars[address], the_cdrs[address]};
+  end
+{%- endif %}
 
   task show(input [31:0] word);
     if (word[30:28] == 3'd0) $display("%0d", $signed(word[27:0]));

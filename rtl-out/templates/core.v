@@ -8,6 +8,17 @@
 //
 // A word is a tag in bits 30:24 and an address or datum in bits 23:0. A fixnum has bits 30:28 zero and takes the
 // other 28. Bit 31 is the mark of a collector that needs one.
+{%- if v.design.can_stall() %}
+//
+// In a cycle that is stalled the word does nothing, and it is tried again in the next. The cause is known early in
+// the cycle, so the stall adds nothing to the slowest path.
+{%- endif %}
+{%- if v.design.memory.backing == Backing::External %}
+//
+// List memory is outside, with {{ v.design.memory.cells }} cells. A request stands on the mem_*_o ports for one cycle, in which
+// mem_busy_i is low. The memory then holds mem_busy_i high for as long as it needs. The cell of a read stands on
+// mem_car_i and mem_cdr_i from the first cycle in which it is low again, up to and including that of the next request.
+{%- endif %}
 {%- if v.design.has_streams() %}
 //
 // A byte passes on a stream in each cycle in which both its valid and its ready are high. Once
@@ -24,14 +35,6 @@ module eceval_core {% if v.has_clock() %}#(
 {% if v.has(Line::In(Port::Link)) %}
   localparam [6:0]  TAG_LABEL    = 7'h{{ "{:02x}"|format(eceval_datapath::Tag::LABEL.0) }};
 {%- endif %}
-{%- if v.is_read(CoreWire::StackWords) %}
-  localparam [23:0] STACK_WORDS  = 24'd{{ v.design.memory.stack_words }};
-  localparam [23:0] STACK_MASK   = 24'h{{ "{:x}"|format(v.design.stack_mask()) }};
-{%- endif %}
-{%- if v.is_read(CoreWire::AddressMask) %}
-  localparam [23:0] ADDRESS_MASK = 24'h{{ "{:x}"|format(v.design.address_mask()) }};
-{%- endif %}
-  localparam [0:0]  HAS_PHASES   = 1'b{{ u8::from(v.has_phases()) }};
 {%- if v.has_clock() %}
   localparam integer LastTick    = CLOCK_HZ < 1000 ? 0 : CLOCK_HZ / 1000 - 1;
   localparam [23:0] LAST_TICK    = LastTick[23:0];
@@ -42,21 +45,35 @@ module eceval_core {% if v.has_clock() %}#(
 
   // ---- Control
 
-  wire [{{ v.state_bits - 1 }}:0] state_d;
+{% if v.design.can_stall() -%}
+{% for wire in v.stall_wires() %}  wire {{ wire.range() }}{{ wire.name }};
+{% endfor %}
+{% endif %}  wire [{{ v.next_bits() - 1 }}:0] state_d;
   wire [{{ v.design.encoding.width() - 1 }}:0] microword;
 {%- for wire in v.control_wires() %}
-  wire {{ wire.range() }}{{ wire.name }};
+  wire {{ wire.range() }}{{ v.decoded(wire) }};
+{%- endfor %}
+{%- for wire in v.stalled_lines() %}
+{%- if loop.first %}
+{% endif %}
+  wire {{ wire.range() }}{{ wire.name }} = {{ v.decoded(wire) }} && !stalled;
 {%- endfor %}
 
   eceval_microcode u_microcode (
     .clk_i    (clk_i),
     .address_i(state_d),
+{%- if v.is_paged() %}
+    .state_i  (state[{{ v.state_bits - 1 }}:0]),
+    .write_i  (pages_in),
+    .word_i   (paged_bits[{{ v.design.encoding.width() - 1 }}:0]),
+    .missing_o(missing),
+{%- endif %}
     .word_o   (microword)
   );
 
   {{ v.apart() }}eceval_decoder u_decoder (
 {%- for wire in v.control_wires() %}
-    .{{ wire.name }}_o({{ wire.name }}),
+    .{{ wire.name }}_o({{ v.decoded(wire) }}),
 {%- endfor %}
     .word_i(microword)
   );
@@ -83,6 +100,9 @@ module eceval_core {% if v.has_clock() %}#(
     .{{ field.name }}_i({{ field.name }}),
 {%- endfor %}
     .waiting_i(waiting),
+{%- if v.design.can_stall() %}
+    .stalled_i(stalled),
+{%- endif %}
     .scrub_i({{ v.line(Line::Scrub) }}),
     .subtract_i({{ v.line(Line::Subtract) }}),
     .mem_car_i(mem_car),
@@ -103,7 +123,7 @@ module eceval_core {% if v.has_clock() %}#(
   wire        leaving{% if !v.interruptible() %} = 1'b0{% endif %};
   wire [7:0]  tag_of_a = bus_a[31:24];
   wire        running  = stopped == 2'd0 && !starved;
-  wire [31:0] begun    = {% if v.field_bits(Field::Instructions) > 0 %}waiting ? 32'd0 : {{ v.widened("instructions", v.field_bits(Field::Instructions), 32) }}{% else %}32'd0{% endif %};
+  wire [31:0] begun    = {% if v.field_bits(Field::Instructions) > 0 %}waiting{% if v.design.can_stall() %} || stalled{% endif %} ? 32'd0 : {{ v.widened("instructions", v.field_bits(Field::Instructions), 32) }}{% else %}32'd0{% endif %};
 {%- if v.design.has_streams() %}
   wire [7:0]  rx_data  = rx_data_i;
   wire        rx_valid = rx_valid_i;
@@ -135,6 +155,9 @@ module eceval_core {% if v.has_clock() %}#(
 {%- endfor %}
 
   assign waiting = {{ v.waiting() }};
+{%- if v.design.can_stall() %}
+  assign stalled = {{ v.stall_causes() }};
+{%- endif %}
 
   // ---- The stack and list memory
 {% if v.has_memory() %}
@@ -143,23 +166,66 @@ module eceval_core {% if v.has_clock() %}#(
                       : {{ v.line(Line::Allocate) }} ? free : stack_address;
 
   // The first microword after power-up is noise, and must not write.
+  wire        writes_car = {{ v.line(Line::WriteCar) }} && !clear;
+  wire        writes_cdr = {{ v.line(Line::WriteCdr) }} && !clear;
+  wire [{{ v.word_bits - 1 }}:0] new_cdr    = {{ v.line(Line::ZeroCdr) }} ? {{ v.word_bits }}'d0 : bus_b[{{ v.word_bits - 1 }}:0];
+{% match v.design.memory.backing %}
+{%- when Backing::External %}
+  assign slow_address   = address & 24'h{{ "{:x}"|format(v.design.address_mask()) }};
+  assign slow_read      = {{ v.line(Line::Read) }} && !clear;
+  assign slow_write_car = writes_car;
+  assign slow_write_cdr = writes_cdr;
+  assign slow_car       = bus_a;
+  assign slow_cdr       = {{ v.widened("new_cdr", *v.word_bits, 32) }};
+  assign mem_car        = slow_car_read[{{ v.word_bits - 1 }}:0];
+  assign mem_cdr        = slow_cdr_read[{{ v.word_bits - 1 }}:0];
+  assign memory_busy    = slow_busy;
+{%- when Backing::Sdram { .. } %}
+  eceval_memory u_memory (
+    .clk_i         (clk_i),
+    .rst_i         (rst_i),
+    .address_i     (address[{{ v.address_bits - 1 }}:0]),
+    .read_i        ({{ v.line(Line::Read) }} && !clear),
+    .write_car_i   (writes_car),
+    .write_cdr_i   (writes_cdr),
+    .car_i         (bus_a[{{ v.word_bits - 1 }}:0]),
+    .cdr_i         (new_cdr),
+    .busy_o        (memory_busy),
+    .car_o         (mem_car),
+    .cdr_o         (mem_cdr),
+    .slow_address_o(slow_address),
+    .slow_read_o   (slow_read),
+    .slow_write_o  (slow_write_car),
+    .slow_car_o    (slow_car),
+    .slow_cdr_o    (slow_cdr),
+    .slow_busy_i   (slow_busy),
+    .slow_car_i    (slow_car_read),
+    .slow_cdr_i    (slow_cdr_read)
+  );
+
+  assign slow_write_cdr = slow_write_car;
+{%- when Backing::Ram %}
   eceval_memory u_memory (
     .clk_i      (clk_i),
     .address_i  (address[{{ v.address_bits - 1 }}:0]),
     .read_i     ({{ v.line(Line::Read) }}),
-    .write_car_i({{ v.line(Line::WriteCar) }} && !clear),
-    .write_cdr_i({{ v.line(Line::WriteCdr) }} && !clear),
+    .write_car_i(writes_car),
+    .write_cdr_i(writes_cdr),
     .car_i      (bus_a[{{ v.word_bits - 1 }}:0]),
-    .cdr_i      ({{ v.line(Line::ZeroCdr) }} ? {{ v.word_bits }}'d0 : bus_b[{{ v.word_bits - 1 }}:0]),
+    .cdr_i      (new_cdr),
     .car_o      (mem_car),
     .cdr_o      (mem_cdr)
   );
+{%- endmatch %}
 
   wire unused_address = &address;
 {%- else %}
   assign {mem_car, mem_cdr} = 0;
 {%- endif %}
-{%- if v.has_image() %}
+{%- if v.has(Line::In(Port::Image)) && v.is_paged() %}
+
+  wire [{{ v.word_bits - 1 }}:0] image_word = paged_bits[{{ v.word_bits - 1 }}:0];
+{%- else if v.has_image() %}
 
   wire [{{ v.word_bits - 1 }}:0] image_word;
 
@@ -203,10 +269,20 @@ module eceval_core {% if v.has_clock() %}#(
     .underflow_i(underflow),
     .exhausted_i(exhausted),
     .shielded_i(shielded),
+{%- if v.design.can_stall() %}
+    .stalled_i(stalled),
+{%- endif %}
+{%- if v.is_paged() %}
+    .present_o(state[{{ v.state_bits - 1 }}:0]),
+{%- endif %}
     .state_o(state_d),
     .link_o(link),
     .stopped_o(stopped)
   );
+{%- if v.is_paged() && v.state_bits < CoreWire::State.bits() %}
+
+  assign state[{{ CoreWire::State.bits() - 1 }}:{{ v.state_bits }}] = 0;
+{%- endif %}
 
   // ---- The result bus
 {% if v.is_shaped() %}
@@ -242,6 +318,7 @@ module eceval_core {% if v.has_clock() %}#(
   wire unused = &{link, leaving, tag_of_a
     {%- for (wire, _) in unit_wires.iter() %}, {{ wire.name }}{% endfor %}
     {%- for unit in instances.iter() %}{% for wire in unit.wires %}, {{ wire.name }}{% endfor %}{% endfor %}
+    {%- for wire in v.stall_wires() %}, {{ wire.name }}{% endfor %}
     {%- for wire in v.port_lines() %}, {{ wire }}{% endfor %}};
 
 endmodule

@@ -6,13 +6,29 @@
 //
 // States are named after the controller's labels, and listed in the controller's order. Their addresses are in
 // another order, since a branch that is not taken, and a call that has returned, go on at the next address.
+{%- if let Some(resident) = v.design.resident_words() %}
+//
+// The first {{ resident }} words are resident in the lower half of the RAM. Every other has one place in the upper half,
+// which starts with the next {{ resident }}, and is read from flash when another word has that place.
+{%- endif %}
 
 module eceval_microcode (
   input  wire clk_i,
-  input  wire [{{ v.state_bits - 1 }}:0] address_i,
+  input  wire [{{ v.next_bits() - 1 }}:0] address_i,
+{%- if v.is_paged() %}  // its top bit says that the word is not a resident one
+  input  wire [{{ v.state_bits - 1 }}:0] state_i,    // the address of the word that word_o should be
+  input  wire write_i,           // takes word_i as that word
+  input  wire [{{ v.design.encoding.width() - 1 }}:0] word_i,
+  output wire missing_o,         // word_o is another word
+{%- endif %}
   output {% if v.hard_wired() %}reg {% else %}wire{% endif %} [{{ v.design.encoding.width() - 1 }}:0] word_o
 );
 {%- let width = v.design.encoding.width() %}
+{%- if v.is_paged() %}
+
+  // Some names are used only by words that start in flash.
+  /* verilator lint_off UNUSED */
+{%- endif %}
 {%- for field in v.microcode.fields %}
 {%- for (code, name) in field.named_codes() %}
 {%- if loop.first %}
@@ -23,7 +39,9 @@ module eceval_microcode (
 {% for line in v.microcode.lines %}
   localparam [{{ v.state_bits - 1 }}:0] {{ line.state }} = {{ v.state(*line.address) }};
 {%- endfor %}
-{% if v.hard_wired() %}
+{% if let Some(resident) = v.design.resident_words() %}
+{%- include "paged_store.v" %}
+{%- else if v.hard_wired() %}
   // The state's codes are addresses that labels and calls rely on, so synthesis must leave them as they are.
   (* fsm_encoding = "none" *)
   reg [{{ v.state_bits - 1 }}:0] state_q;

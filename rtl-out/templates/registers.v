@@ -17,6 +17,9 @@ module eceval_registers (
   input  wire {{ field.vector_range() }}{{ field.name }}_i,
 {%- endfor %}
   input  wire        waiting_i,  // the result is not there yet
+{%- if v.design.can_stall() %}
+  input  wire        stalled_i,  // the word does not run
+{%- endif %}
   input  wire        scrub_i,    // clears the temporaries
   input  wire        subtract_i,
 {%- let top = v.word_bits - 1 %}
@@ -87,10 +90,10 @@ module eceval_registers (
     if (rst_i{% if v.halts() %} || start_i{% endif %}{% if register.is_temporary %} || scrub_i{% endif %}) {{ register.name }}_q <= {{ v.word_bits }}'d0;
 {%- endif %}
 {%- if register.copy.is_some() %}
-    else if (copy_to_i == COPY_{{ name }}) {{ register.name }}_q <= bus_a;
+    else if (copy_to_i == COPY_{{ name }}{{ v.unless_stalled() }}) {{ register.name }}_q <= bus_a;
 {%- endif %}
 {%- if register.result.is_some() %}
-    else if (result_to_i == SET_{{ name }} && !waiting_i) {{ register.name }}_q <= result_i[{{ top }}:0];
+    else if (result_to_i == SET_{{ name }} && !waiting_i{{ v.unless_stalled() }}) {{ register.name }}_q <= result_i[{{ top }}:0];
 {%- endif %}
   end
 {%- endfor %}
@@ -101,7 +104,7 @@ module eceval_registers (
   // What this machine may have no use for.
   wire unused = &{clk_i, rst_i, waiting_i, scrub_i, mem_car_i, mem_cdr_i, result_i, UNASSIGNED
     {%- for field in v.register_fields() %}, {{ field.name }}_i{% endfor %}
-    {%- if v.halts() %}, start_i{% endif %}
+    {%- if v.halts() %}, start_i{% endif %}{% if v.design.can_stall() %}, stalled_i{% endif %}
     {%- for name in v.exposed() %}, reg_{{ name }}_i[31]{% endfor %}
     {%- for register in v.registers() %}, {{ register.name }}_q{% endfor %}};
 

@@ -34,8 +34,15 @@ module eceval_sequencer (
   input  wire        underflow_i,
   input  wire        exhausted_i,
   input  wire        shielded_i,
-
+{%- if v.design.can_stall() %}
+  input  wire        stalled_i,
+{%- endif %}
+{% if v.is_paged() %}
+  output wire [{{ top }}:0] present_o,
+  output wire [{{ top + 1 }}:0] state_o,   // its top bit says that the word is not a resident one
+{%- else %}
   output wire [{{ top }}:0] state_o,
+{%- endif %}
   output wire [{{ top }}:0] link_o,
   output wire [1:0]  stopped_o  // 0 running, 1 not started, 2 done, 3 failed
 );
@@ -45,8 +52,15 @@ module eceval_sequencer (
   reg  [{{ top }}:0] state_q;
   wire [{{ top }}:0] following = state_q + {{ v.state(1) }};
   wire [6:0] tag = bus_a_i[30:24];
+{%- if v.is_paged() %}
+
+  always @(posedge clk_i) state_q <= state_o[{{ top }}:0];
+
+  assign present_o = state_q;
+{%- else %}
 
   always @(posedge clk_i) state_q <= state_o;
+{%- endif %}
 
   // ---- Traps
 
@@ -58,7 +72,7 @@ module eceval_sequencer (
 
   // A request waits until it can be taken. Taking it would withdraw a byte that is on offer.
   reg  interrupt_q, timeout_q;
-  wire listening   = !shielded_i && !booting_i && !offering_i{% for fault in v.unhandled_faults() %} && !{{ fault }}{% endfor %};
+  wire listening   = !shielded_i && !booting_i && !offering_i{{ v.unless_stalled() }}{% for fault in v.unhandled_faults() %} && !{{ fault }}{% endfor %};
   wire quiet       = listening && !overflow && !underflow && !exhausted;
   wire interrupted = interrupt_q && listening;
   wire timed_out   = timeout_q && listening;
@@ -80,6 +94,9 @@ module eceval_sequencer (
     away_handler = {{ v.state(*v.design.reset) }};  // {{ v.state_name(*v.design.reset) }}
     if (!rst_i) begin
       {% if let Some(start) = v.start() %}if (start_i) away_handler = {{ v.state(start.to_owned()) }};  // {{ v.state_name(start.to_owned()) }}
+      else {% endif %}
+{%- if v.design.can_stall() -%}
+      if (stalled_i) away_handler = state_q;
       else {% endif %}
 {%- for (signal, handler) in v.traps(false) -%}
       if ({{ signal }}) away_handler = {{ v.state(handler.to_owned()) }};  // {{ v.state_name(handler.to_owned()) }}
@@ -175,22 +192,24 @@ module eceval_sequencer (
 {%- endif %};
 {%- if v.traps(true).is_empty() %}
 
-  assign state_o = is_called_away ? away_handler
+  wire [{{ top }}:0] next_state = is_called_away ? away_handler
 {%- else %}
   wire faults = !restarts && ({% for (signal, _) in v.traps(true) %}{{ signal }}{% if !loop.last %} || {% endif %}{% endfor %});
 
-  assign state_o = faults ? fault_handler
-                 : is_called_away ? away_handler
+  wire [{{ top }}:0] next_state = faults ? fault_handler
+                         : is_called_away ? away_handler
 {%- endif %}
 {%- if tables > 0 %}
-                 : hits ? arm
+                         : hits ? arm
 {%- endif %}
-                 : holds == {{ v.input(Line::WhenTrue) }} ? destination : following;
+                         : holds == {{ v.input(Line::WhenTrue) }} ? destination : following;
+
+  assign state_o = {{ v.placed("next_state") }};
 {%- endif %}
 {% if v.halts() %}
   reg [1:0] stopped_q;
 
-  always @(posedge clk_i) stopped_q <= rst_i ? 2'd1 : start_i ? 2'd0 : {{ v.input(Line::Stop) }};
+  always @(posedge clk_i) stopped_q <= rst_i ? 2'd1 : start_i ? 2'd0 : {% if v.design.can_stall() %}stalled_i ? stopped_q : {% endif %}{{ v.input(Line::Stop) }};
 
   assign stopped_o = stopped_q;
 {%- else %}

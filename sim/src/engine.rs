@@ -1,7 +1,7 @@
 //! What every simulation of `eceval_core` offers.
 
 use eceval_datapath::unit::Levels;
-use eceval_datapath::{Address, Cell, Phase, Stop, Word};
+use eceval_datapath::{Address, Cell, Phase, Stall, Stop, Word};
 
 use crate::Disagreement;
 
@@ -63,12 +63,16 @@ pub struct State {
     pub counters: Counters,
     /// What the last cycle wrote. Known only after an `advance` of one cycle.
     pub write: Option<MemoryWrite>,
+    /// Why no word ran in the last cycle, if none did.
+    pub stall: Option<Stall>,
 }
 
 #[derive(Debug, thiserror::Error)]
 pub enum Error {
     #[error("{0}")]
     Disagreement(#[from] Box<Disagreement>),
+    #[error("{0}")]
+    Refused(#[from] crate::parts::Refusal),
     #[error("{0}")]
     Verilator(#[from] crate::verilator::Error),
     #[error("{0}")]

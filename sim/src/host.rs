@@ -1,14 +1,15 @@
-//! The host's end of the core's pins: it resets the chip, moves bytes, serves files, and plays the flash.
+//! The host's end of the core's pins: it resets the chip, moves bytes, serves files, and plays a flash that the
+//! microcode works.
 
 use std::collections::VecDeque;
 use std::sync::Arc;
 
 use eceval_datapath::unit::{Direction, PinField};
 use eceval_datapath::units::flash;
-use eceval_datapath::{Boot, Call, Design, Halted, Kind, Phase, Stop, Unwinder};
+use eceval_datapath::{Call, Design, Halted, Kind, Phase, Stop, Unwinder};
 
 use crate::files::{FileServer, Finder, Notice};
-use crate::flash::Flash;
+use crate::parts::Flash;
 use crate::source::{Line, Place};
 use crate::{Engine, Error, Inputs, Pins, Receipt, State};
 
@@ -53,9 +54,8 @@ struct WiredFlash {
 
 impl WiredFlash {
     fn new(design: &Design) -> Option<Self> {
-        let Boot::Flash(offset) = design.image.boot else { return None };
         let (to, from) = (design.pin(flash::PINS, Direction::Out)?, design.pin(flash::PINS, Direction::In)?);
-        Some(Self { flash: Flash::new(offset, design.image.bytes(), design.clock_hz), to, from })
+        Some(Self { flash: Flash::new(design, design.clock_hz)?, to, from })
     }
 }
 
@@ -188,11 +188,14 @@ impl Host {
             && to.get(pins.levels) != to.get(before.levels)
         {
             let [selected, clock, data] = flash::OUTPUTS.map(|(_, bit)| to.get(pins.levels) >> bit & 1 == 1);
-            from.set(&mut self.inputs.levels, flash.drive(selected, clock, data, self.cycle).into());
+            let [_, answer] = flash.drive(selected, clock, [data, true], self.cycle);
+            from.set(&mut self.inputs.levels, answer.unwrap_or(true).into());
         }
         self.watch_for_failure(before);
         Ok(match (pins.sent, pins.stopped) {
             (Some(byte), _) => self.hear(byte, pins.decoration),
+            // Only a chip that has failed its test at power-up waits for input there, and it will never do more.
+            _ if pins.receiving && pins.phase == Phase::Failing => Event::Stopped(Stop::Error),
             _ if pins.receiving && !holds_input => self.give(),
             _ if pins.phase != before.phase => Event::PhaseChanged(pins.phase),
             (_, Some(stop)) => Event::Stopped(stop),

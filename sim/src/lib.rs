@@ -3,11 +3,11 @@
 mod definitions;
 mod engine;
 pub mod files;
-mod flash;
 mod host;
 mod lockstep;
 mod model;
 pub mod netlist;
+pub mod parts;
 mod receipt;
 pub mod session;
 pub mod source;

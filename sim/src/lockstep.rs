@@ -53,6 +53,7 @@ impl<M: Engine, V: Engine> Lockstep<M, V> {
             (format!("register {}", register.name), both(&word))
         });
         let others = [
+            ("the stall", both(&|state| format!("{:?}", state.stall))),
             ("the memory write", both(&|state| format!("{:x?}", state.write))),
             ("the next state", both(&place)),
             ("the return address", both(&|state| state.link.to_string())),

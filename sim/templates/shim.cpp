@@ -23,6 +23,7 @@ constexpr uint64_t kLastingPins = ~uint64_t{0xff03};
 struct Signals {
   uint64_t fixed;
   uint32_t levels[4];
+  uint32_t parts[4];
 };
 
 struct Model {
@@ -70,6 +71,7 @@ EXPORT void* eceval_create([[maybe_unused]] const char* waves) {
 #endif
   model->probe->observe_i = model->probe->peek_address_i = model->probe->inputs_i = 0;
   std::memset(&model->probe->levels_i, 0, sizeof model->probe->levels_i);
+  std::memset(&model->probe->parts_i, 0, sizeof model->probe->parts_i);
   model->set_clock(false);
   return model;
 }
@@ -88,6 +90,7 @@ EXPORT uint64_t eceval_advance(void* handle, Signals* signals, uint64_t limit) {
   Vprobe& probe = *model.probe;
   probe.inputs_i = signals->fixed;
   std::memcpy(&probe.levels_i, signals->levels, sizeof signals->levels);
+  std::memcpy(&probe.parts_i, signals->parts, sizeof signals->parts);
 
   const uint64_t lasting = probe.pins_o & kLastingPins;
   const auto levels = probe.levels_o;
@@ -103,6 +106,7 @@ EXPORT uint64_t eceval_advance(void* handle, Signals* signals, uint64_t limit) {
 
   signals->fixed = probe.pins_o;
   std::memcpy(signals->levels, &probe.levels_o, sizeof signals->levels);
+  std::memcpy(signals->parts, &probe.parts_o, sizeof signals->parts);
   return cycles;
 }
 

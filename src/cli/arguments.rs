@@ -10,7 +10,7 @@ use eceval_rtl_out::output::Overwrite;
 use super::output::{complain, warn};
 use super::status;
 use crate::text_file::Text;
-use crate::{Chip, ChipBuilder, Collector, Control, Engine, Error, Language, Pass};
+use crate::{Chip, ChipBuilder, Collector, Control, Engine, Error, Language, Memory, Pass};
 
 /// What to run, and on what.
 #[derive(Args)]
@@ -77,6 +77,9 @@ pub(super) struct ChipOptions {
     /// How much of Scheme the chip has
     #[arg(long, value_parser = choice(Language::NAMED))]
     language: Option<Language>,
+    /// What holds list memory and the stack [default: block-ram]
+    #[arg(long, value_parser = choice(Memory::NAMED))]
+    memory: Option<Memory>,
     /// Room for this many live cells
     #[arg(long, value_name = "N")]
     heap: Option<u32>,
@@ -140,6 +143,7 @@ impl ChipOptions {
         builder = given(builder, &self.board, ChipBuilder::board);
         builder = given(builder, &self.boot, ChipBuilder::boot);
         builder = given(builder, self.language, ChipBuilder::language);
+        builder = given(builder, self.memory, ChipBuilder::memory);
         builder = given(builder, self.gc, ChipBuilder::collector);
         builder = given(builder, self.without.iter().copied(), ChipBuilder::without);
         builder = given(builder, self.heap, ChipBuilder::heap);

@@ -2,12 +2,12 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use eceval_datapath::{Access, Address, Design, Microword, Notes, RegisterId, Site, Source, Step, Tag, symbol_literal};
+use eceval_datapath::{Access, Address, Design, Microword, Notes, RegisterId, Site, Source, Stall, Step, Tag, symbol_literal};
 use serde::Serialize;
 
 use super::drawing::DataPaths;
 use super::recording::Place;
-use super::stepper::waits;
+use super::stepper::{stall_text, waits};
 
 #[derive(Serialize)]
 #[serde(rename_all = "camelCase")]
@@ -19,6 +19,8 @@ pub(super) struct MachineData {
     collector_registers: usize,
     sites: Vec<SiteData>,
     words: BTreeMap<Address, WordData>,
+    /// What stands for the word in a stalled cycle, for each cause.
+    stalls: [WordData; 2],
     labels: BTreeMap<Address, String>,
     tag_names: Vec<String>,
     has_stack: bool,
@@ -36,7 +38,7 @@ struct SiteData {
     is_label: bool,
 }
 
-#[derive(Serialize)]
+#[derive(Default, Serialize)]
 struct WordData {
     /// The micro-subroutine that it is part of, if any.
     routine: Option<String>,
@@ -90,6 +92,7 @@ impl MachineData {
             collector_registers: design.collector_registers().count(),
             sites: design.sites.iter().map(site).collect(),
             words: described.collect(),
+            stalls: Stall::ALL.map(|stall| WordData { operations: vec![stall_text(stall)], ..WordData::default() }),
             labels: design.labels.iter().map(|(&address, name)| (address, symbol_literal(name))).collect(),
             tag_names: (0..0x80).map(|code| design.tag_name(Tag(code))).collect(),
             has_stack: design.uses_access(Access::uses_stack),

@@ -1,6 +1,6 @@
 //! The web page: a window of a run, with the machine and the script that replays it, in one file.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 use std::ops::Range;
 use std::sync::Arc;
 
@@ -54,6 +54,8 @@ pub struct Page {
     forms: Vec<Form>,
     /// Each byte that the program printed, after the number of cycles that it took.
     output: Vec<(u64, u8)>,
+    /// Each stalled cycle, with the index of its cause.
+    stalls: BTreeMap<u64, usize>,
     /// The cycles of the whole run, if it was seen to end.
     total: Option<u64>,
 }
@@ -68,6 +70,7 @@ impl Page {
             addresses: BTreeSet::new(),
             forms: Vec::new(),
             output: Vec::new(),
+            stalls: BTreeMap::new(),
             total: Some(0),
         };
         let mut ended_forms = 0;
@@ -86,6 +89,7 @@ impl Page {
                 Happening::Cycle => {
                     page.total = Some(stepper.cycle.number + 1);
                     if window.contains(&stepper.cycle.number) {
+                        page.stalls.extend(stepper.cycle.stall.map(|stall| (cycles, stall as usize)));
                         page.recording.add(&stepper);
                         page.addresses.insert(stepper.cycle.address);
                     }
@@ -128,6 +132,7 @@ impl Page {
             "cycles": self.cycles(),
             "forms": self.forms,
             "output": self.output,
+            "stalls": self.stalls,
             "first": BASE64_STANDARD.encode(&self.recording.first),
             "frames": BASE64_STANDARD.encode(&self.recording.frames),
         });

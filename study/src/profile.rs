@@ -3,7 +3,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::fmt::{self, Display, Formatter};
 
-use eceval_datapath::{Design, Site, symbol_literal};
+use eceval_datapath::{Design, Site, Stall, symbol_literal};
 use serde::Serialize;
 
 use super::stepper::Stepper;
@@ -17,6 +17,8 @@ struct Cost {
     cycles: u64,
     /// How often it was reached.
     count: u64,
+    /// Those of its cycles in which the chip was stalled.
+    stalled_cycles: u64,
 }
 
 /// The running totals.
@@ -26,6 +28,8 @@ pub struct Tally {
     collector: Cost,
     collector_cycles: u64,
     start_up: Cost,
+    /// The stalled cycles, by cause.
+    stalls: [u64; 2],
 }
 
 #[derive(Serialize)]
@@ -33,6 +37,11 @@ pub struct Profile {
     cycles: u64,
     collector_cycles: u64,
     collections: u64,
+    stalled_cycles: u64,
+    flash_cycles: u64,
+    memory_cycles: u64,
+    #[serde(skip)]
+    can_stall: bool,
     labels: Vec<Part>,
     operations: Vec<Part>,
 }
@@ -51,6 +60,7 @@ impl Tally {
             collector: Cost::default(),
             collector_cycles: 0,
             start_up: Cost::default(),
+            stalls: [0; 2],
         }
     }
 
@@ -69,6 +79,10 @@ impl Tally {
             None => &mut self.start_up,
         };
         charged.cycles += 1;
+        if let Some(stall) = stepper.cycle.stall {
+            charged.stalled_cycles += 1;
+            self.stalls[stall as usize] += 1;
+        }
     }
 
     pub fn profile(&self, design: &Design) -> Profile {
@@ -86,6 +100,10 @@ impl Tally {
             cycles: labels.iter().map(|part| part.cost.cycles).sum(),
             collector_cycles: self.collector_cycles,
             collections: self.collector.count,
+            stalled_cycles: self.stalls.iter().sum(),
+            flash_cycles: self.stalls[Stall::Flash as usize],
+            memory_cycles: self.stalls[Stall::Memory as usize],
+            can_stall: design.can_stall(),
             labels,
             operations: self.parts(design, |site| (distinct(operation(site), site, &own_operations), !site.is_label)),
         }
@@ -98,6 +116,7 @@ impl Tally {
             let (name, counts) = group(site);
             let total = groups.entry(name).or_default();
             total.cycles += cost.cycles;
+            total.stalled_cycles += cost.stalled_cycles;
             total.count += if counts { cost.count } else { 0 };
         }
         let used = groups.into_iter().filter(|(_, cost)| cost.cycles + cost.count > 0);
@@ -124,18 +143,26 @@ impl Profile {
 
 impl Display for Profile {
     fn fmt(&self, out: &mut Formatter) -> fmt::Result {
+        let stalled = |figure: &dyn Display| if self.can_stall { format!(" {figure:>11}") } else { String::new() };
         for (heading, parts) in [("label", &self.labels), ("operation", &self.operations)] {
-            writeln!(out, "{:>12} {:>7} {:>11}  {heading}", "cycles", "share", "count")?;
-            for Part { name, cost } in parts {
-                writeln!(out, "{:>12} {:>6.1}% {:>11}  {name}", cost.cycles, self.share(cost.cycles), cost.count)?;
+            writeln!(out, "{:>12} {:>7}{} {:>11}  {heading}", "cycles", "share", stalled(&"stalled"), "count")?;
+            for Part { name, cost: Cost { cycles, count, stalled_cycles } } in parts {
+                writeln!(out, "{cycles:>12} {:>6.1}%{} {count:>11}  {name}", self.share(*cycles), stalled(stalled_cycles))?;
             }
-            writeln!(out, "{:>12} {:>6.1}% {:>11}  total\n", self.cycles, self.share(self.cycles), "")?;
+            let (cycles, all_stalled) = (self.cycles, stalled(&self.stalled_cycles));
+            writeln!(out, "{cycles:>12} {:>6.1}%{all_stalled} {:>11}  total\n", self.share(cycles), "")?;
         }
-        let Self { cycles, collector_cycles, collections, .. } = *self;
+        let Self { cycles, collector_cycles, collections, stalled_cycles, flash_cycles, memory_cycles, .. } = *self;
         let (share, plural) = (self.share(collector_cycles), if collections == 1 { "" } else { "s" });
         writeln!(
             out,
             "collector: {collector_cycles} of {cycles} cycles ({share:.1}%) in {collections} collection{plural}"
-        )
+        )?;
+        if self.can_stall {
+            let (share, [flash, memory]) = (self.share(stalled_cycles), Stall::ALL.map(Stall::cause));
+            let causes = format!("{flash_cycles} for {flash} and {memory_cycles} for {memory}");
+            writeln!(out, "stalled: {stalled_cycles} of {cycles} cycles ({share:.1}%), {causes}")?;
+        }
+        Ok(())
     }
 }

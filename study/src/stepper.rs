@@ -3,7 +3,7 @@
 use std::collections::VecDeque;
 use std::sync::Arc;
 
-use eceval_datapath::{Access, Address, Bus, Cell, Condition, Design, Microword, Next, Source, Step, Tag, Word};
+use eceval_datapath::{Access, Address, Bus, Cell, Condition, Design, Microword, Next, Source, Stall, Step, Tag, Word};
 use eceval_sim::State;
 
 use crate::Error;
@@ -33,6 +33,8 @@ pub struct Cycle {
     pub collecting: bool,
     /// Whether the word is still waiting for a unit, so that its sites were reached in an earlier cycle.
     pub repeats: bool,
+    /// In a stalled cycle the word does nothing. The cycle is charged to the site last reached.
+    pub stall: Option<Stall>,
     pub buses: [Option<Word>; 2],
     pub read: Option<u32>,
     /// The address that it wrote, and what was there.
@@ -145,6 +147,12 @@ impl Stepper {
         registers.clone_from(&state.registers);
         after.state = State { registers, ..*state };
         after.collecting = host.pins().collecting;
+        if let stall @ Some(_) = after.state.stall {
+            (after.memory_output, after.heap_used, after.site) = (before.memory_output, before.heap_used, before.site);
+            let Cycle { address, collecting, .. } = *cycle;
+            *cycle = Cycle { address, collecting, stall, owner: before.site, ..Cycle::default() };
+            return;
+        }
         after.memory_output = cycle.read.map_or(before.memory_output, |address| host.cell(address));
 
         // A collector either copies each survivor to a new cell, or marks it. The book's steps `free` itself.
@@ -192,7 +200,7 @@ impl Stepper {
             let text = words.join(" ").replace(char::is_control, "\u{fffd}");
             self.pending.push_back(Happening::Began(shortened(&text, LONGEST_FORM_TEXT)));
         }
-        let again = self.last_counted.replace(cycle.address) == Some(cycle.address);
+        let again = cycle.stall.is_none() && self.last_counted.replace(cycle.address) == Some(cycle.address);
         self.cycle = Cycle { number: self.counted, ..cycle };
         self.cycle.repeats = again && self.word().is_some_and(waits);
         self.counted += 1;
@@ -200,12 +208,12 @@ impl Stepper {
     }
 
     fn word(&self) -> Option<&Microword> {
-        self.design.words.get(self.cycle.address as usize)
+        self.design.words.get(self.cycle.address as usize).filter(|_| self.cycle.stall.is_none())
     }
 
     /// The labels and instructions that the cycle reached, in the order of the program.
     pub fn sites(&self) -> impl Iterator<Item = (u32, Moment)> {
-        let notes = self.design.notes.get(self.cycle.address as usize).filter(|_| !self.cycle.repeats);
+        let notes = self.design.notes.get(self.cycle.address as usize).filter(|_| self.word().is_some() && !self.cycle.repeats);
         let mut moment = Moment::default();
         notes.into_iter().flat_map(|notes| &notes.steps).filter_map(move |step| {
             match step {
@@ -250,4 +258,9 @@ fn ends_controller(design: &Design, address: Address) -> bool {
 
 pub(super) fn waits(word: &Microword) -> bool {
     matches!(word.next, Next::Branch { condition: Condition::Waiting, .. })
+}
+
+/// What stands in the place of a word's operations.
+pub(super) fn stall_text(stall: Stall) -> String {
+    format!("stalled, waiting for {}", stall.cause())
 }

@@ -7,7 +7,7 @@ use eceval_datapath::{Design, Site, symbol_literal};
 use serde::Serialize;
 
 use super::brief::Brief;
-use super::stepper::{Moment, Stepper};
+use super::stepper::{stall_text, Moment, Stepper};
 use crate::Error;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -76,7 +76,8 @@ impl Tracer {
             if !self.wants(owner) {
                 return Vec::new();
             }
-            let table = stepper.design.table_at(stepper.cycle.address).filter(|&table| self.tables_given.insert(table));
+            let table = stepper.design.table_at(stepper.cycle.address);
+            let table = table.filter(|&table| stepper.cycle.stall.is_none() && self.tables_given.insert(table));
             return vec![self.row(stepper, owner, Moment::default(), |brief| microword(stepper, brief, table))];
         }
         let sites = stepper.sites().filter_map(|(index, moment)| Some((site(index)?, moment)));
@@ -124,7 +125,7 @@ fn microword(stepper: &Stepper, brief: &Brief, table: Option<u16>) -> Detail {
     let [bus_a, bus_b] = stepper.cycle.buses.map(|value| value.map(|value| brief.word(value)).unwrap_or_default());
     let subroutine = design.notes.get(word as usize).filter(|notes| !notes.in_controller);
     let routine = subroutine.map(|notes| symbol_literal(&notes.routine)).unwrap_or_default();
-    let mut operations = design.micro_operations(word);
+    let mut operations = stepper.cycle.stall.map_or_else(|| design.micro_operations(word), |it| vec![stall_text(it)]);
     operations.extend(table.map(|table| design.table_text(table)));
     Detail::Cycle { routine, word, operations: operations.join("; "), bus_a, bus_b }
 }

@@ -67,12 +67,12 @@ impl Part {
                 design.catalogue[unit].figure.title
             }
             Part::Constants => "constants",
-            Part::Memory => "memory",
+            Part::Memory => title_of_driver(design, CoreWire::SlowBusy).unwrap_or("memory"),
             Part::Car => "mem.car",
             Part::Cdr => "mem.cdr",
             Part::Comparator => "comparator",
             Part::Sequencer => "controller",
-            Part::Image => "image ROM",
+            Part::Image => title_of_driver(design, CoreWire::Paging).unwrap_or("image ROM"),
         }
         .into()
     }
@@ -87,6 +87,12 @@ impl Part {
             part => format!("{part:?}").to_lowercase(),
         }
     }
+}
+
+/// A unit that the chip stalls for stands in the box of what it replaces.
+fn title_of_driver(design: &Design, wire: CoreWire) -> Option<&'static str> {
+    let mut units = design.units().map(|(_, unit)| unit);
+    units.find(|unit| unit.outputs.iter().any(|&(_, driven)| driven == wire)).map(|unit| unit.figure.title)
 }
 
 pub(super) fn wire_id(units: &Units, (part, link): Wire) -> String {

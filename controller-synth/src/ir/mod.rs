@@ -10,6 +10,7 @@ use eceval_datapath::{Access, Command, Function, Port, Register, Site, Stop, Tag
 use petgraph::graph::{DiGraph, NodeIndex};
 use petgraph::visit::DfsPostOrder;
 
+use crate::operations::{DefinitionId, Usage};
 use crate::source::Span;
 use crate::statics::{CellId, Statics};
 pub(crate) use verify::{verify, verify_routine};
@@ -246,12 +247,17 @@ pub(crate) struct Routine {
     pub(crate) locals: u32,
     /// Scheduled for speed rather than for size.
     pub(crate) hot: bool,
+    pub(crate) rank: Rank,
     pub(crate) never_returns: bool,
     /// Its address is a constant somewhere.
     pub(crate) called_indirectly: bool,
     /// How many temporaries it must return as it found them: all, for the handler of a trap that returns.
     pub(crate) preserved: u32,
 }
+
+/// Where a routine's words go in a paged control store. Neighbours in the library tend to run together, and neighbours
+/// in the store never take each other's places in its cache.
+pub(crate) type Rank = (Usage, DefinitionId);
 
 #[derive(Default)]
 pub(crate) struct Program {

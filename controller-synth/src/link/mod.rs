@@ -17,6 +17,9 @@ use crate::schedule::{Draft, Flow, Schedule};
 use crate::source::{Diagnostic, Span};
 pub use image::ImageLayout;
 
+/// The one `%layout` figure that the linker works out itself: the sum of the image's words, as the ALU would add them.
+const IMAGE_SUM: &str = "image-sum";
+
 /// A scheduled machine that still lacks a memory map.
 pub struct Microprogram {
     name: String,
@@ -68,13 +71,21 @@ impl Microprogram {
         (named as u32 + self.program.temporaries).div_ceil(2)
     }
 
-    pub fn link(&self, placement: Placement) -> Result<Design, Diagnostic> {
+    fn linker(&self, placement: &Placement, image_sum: u32) -> Result<Linker<'_>, Diagnostic> {
         let layout = self.program.statics.layout_names.iter().map(|name| {
             let missing = || Diagnostic::error(&Span::default(), format!("the memory map has no `{name}`"));
-            placement.values.get(&**name).map(|&value| Word(value)).ok_or_else(missing)
+            let value = placement.values.get(&**name).copied().or((&**name == IMAGE_SUM).then_some(image_sum));
+            value.map(Word).ok_or_else(missing)
         });
-        let linker =
-            Linker { whole: self, image_start: placement.image_start, layout: layout.collect::<Result<_, _>>()? };
+        Ok(Linker { whole: self, image_start: placement.image_start, layout: layout.collect::<Result<_, _>>()? })
+    }
+
+    pub fn link(&self, placement: Placement) -> Result<Design, Diagnostic> {
+        let for_image = self.linker(&placement, 0)?;
+        let mut cells: Vec<Cell> = self.image.cells(&self.program.statics, |constant| for_image.constant(constant));
+        let image_sum = cells.iter().flatten().fold(0, |sum: u32, word| sum.wrapping_add(word.0)) & Word::FIXNUM_MASK;
+        cells.extend_from_within(..placement.restore_cells as usize);
+        let linker = self.linker(&placement, image_sum)?;
 
         let mut tables = Vec::new();
         let drafts = (0..).zip(&self.schedule.words);
@@ -100,8 +111,6 @@ impl Microprogram {
             });
             notes.push(Notes { routine: "idle".into(), is_entry: true, ..Notes::default() });
         }
-        let mut cells: Vec<Cell> = self.image.cells(&self.program.statics, |constant| linker.constant(constant));
-        cells.extend_from_within(..placement.restore_cells as usize);
         let temporaries =
             (0..self.program.temporaries).map(|index| Register { name: format!("t{index}"), role: Role::Temporary });
         let labels = self.schedule.labels.iter().zip(&self.program.entrances);

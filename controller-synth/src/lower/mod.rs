@@ -27,9 +27,9 @@ use rustc_hash::FxHashMap;
 
 use self::constants::Place;
 use crate::ir::{
-    CONTROLLER, Callee, Constant, Entrance, EntranceId, Exit, Op, Program, Routine, RoutineId, START, Value, Var,
+    CONTROLLER, Callee, Constant, Entrance, EntranceId, Exit, Op, Program, Rank, Routine, RoutineId, START, Value, Var,
 };
-use crate::operations::{DefinitionId, HelperId, Layer, Library, Procedure, Target};
+use crate::operations::{DefinitionId, HelperId, Layer, Library, Procedure, Target, Usage};
 use crate::source::{Diagnostic, Diagnostics, Span};
 use crate::statics::Statics;
 use crate::{Machine, Options, passes};
@@ -226,6 +226,11 @@ impl<'a> Lowering<'a> {
     /// Simplifies a routine, and notes what is left for it to need.
     fn accept(&mut self, id: RoutineId, mut routine: Routine) {
         routine.name = self.name_of(self.origins[id]);
+        routine.rank = match self.origins[id] {
+            Origin::Controller | Origin::Collector => Rank::default(),
+            Origin::Helper(id, _) | Origin::Entry(id, _) => (self.library.definition(id).usage, id),
+            Origin::Initializer(id) => (Usage::Seldom, id),
+        };
         self.originals.iter_mut().for_each(|originals| originals.push((id, routine.clone())));
         // A routine that a mistake has cut short is not well formed, and the mistake is what matters.
         let fault = passes::simplify(&mut routine, self.options.passes).err();
@@ -277,6 +282,7 @@ impl<'a> Lowering<'a> {
             }
             // Calls keep values on the stack, but which ones do is not known until registers are allocated.
             let calls = self.routines.iter().flat_map(Routine::ops).any(|op| matches!(op, Op::Call { .. }));
+            self.needs.memory |= self.options.tests_memory && (self.needs.stack || calls);
             let handlers = [
                 (Trap::StackOverflow, "on-stack-overflow", self.needs.stack || calls),
                 (Trap::StackUnderflow, "on-stack-underflow", self.needs.stack),
@@ -315,6 +321,7 @@ impl<'a> Lowering<'a> {
         let call = |id| Op::Call { callee: Callee::Direct(id), arguments: Vec::new(), to: None };
         let mut ops: Vec<_> = self.start_hooks()?.into_iter().map(call).collect();
         let mut routine = Routine { name: "reset".into(), entries: vec![0], never_returns: true, ..Routine::default() };
+        routine.rank = (Usage::AtStartUp, 0);
         for &(to, place) in &self.late_values {
             ops.push(match place {
                 Place::Constant(value) => Op::Move { to, from: Value::Constant(value) },

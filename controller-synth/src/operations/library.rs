@@ -16,6 +16,7 @@
 //! | `(define-keywords name ...)` | Symbols that have the tag `keyword` |
 //! | `(define-global symbol value)` | The symbol's first value in the global environment |
 //! | `(define-adapter name own)` | Instructions that use the operation `name` get the library's `own` |
+//! | `(used when)` | The [`Usage`] of the definitions that follow |
 //! | `(export name ...)` | Lets machines and their operations use the names; `(public own)` renames one |
 //! | `(export-primitive name ...)` | The same, for a name that an error is to blame |
 //!
@@ -43,11 +44,43 @@ pub(crate) enum Layer {
     User,
 }
 
+/// How soon a routine is likely to be needed again. In a paged control store, the first keep their places.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) enum Usage {
+    /// It copies the image through the pager, or reports that the flash has failed, so it must never be paged.
+    AtStartUp,
+    /// At every step of an evaluation. So are a machine's controller and its own operations.
+    #[default]
+    Always,
+    /// By most programs.
+    Often,
+    /// For each form that is typed, but not within programs.
+    ToRead,
+    /// In the inner loops of some programs.
+    Sometimes,
+    Seldom,
+}
+
+impl Usage {
+    fn named(name: &str) -> Option<Self> {
+        Some(match name {
+            "at-start-up" => Self::AtStartUp,
+            "always" => Self::Always,
+            "often" => Self::Often,
+            "to-read" => Self::ToRead,
+            "sometimes" => Self::Sometimes,
+            "seldom" => Self::Seldom,
+            _ => return None,
+        })
+    }
+}
+
 #[derive(Clone, Debug)]
 pub(crate) struct Definition {
     pub(crate) name: Arc<str>,
     pub(crate) span: Span,
     pub(crate) layer: Layer,
+    pub(crate) usage: Usage,
     pub(crate) body: Body,
 }
 
@@ -123,6 +156,8 @@ pub struct Library {
     tags: Vec<(Arc<str>, Tag)>,
     symbol_tags: FxHashMap<Arc<str>, Tag>,
     pub(crate) globals: BTreeMap<Arc<str>, Datum>,
+    /// That of the library's next definition.
+    usage: Usage,
     /// Those whose ports and commands `%in` and `%do` can name.
     pub units: Units,
 }
@@ -150,6 +185,10 @@ impl Library {
             }
             ("define-global", [symbol, value]) => {
                 self.globals.insert(name(symbol)?, value.clone());
+                return Ok(());
+            }
+            ("used", [when]) => {
+                self.usage = Usage::named(&name(when)?).ok_or_else(|| malformed(form))?;
                 return Ok(());
             }
             ("define-adapter", [operation, own]) => {
@@ -196,7 +235,8 @@ impl Library {
     }
 
     fn push(&mut self, name: Arc<str>, span: &Span, layer: Layer, body: Body) -> DefinitionId {
-        self.definitions.push(Definition { name, span: span.clone(), layer, body });
+        let usage = if layer == Layer::User { Usage::Always } else { self.usage };
+        self.definitions.push(Definition { name, span: span.clone(), layer, usage, body });
         self.definitions.len() - 1
     }
 

@@ -9,5 +9,5 @@ mod tree;
 
 pub(crate) use expand::{CONSTANT_FORMS, expand};
 pub use library::Library;
-pub(crate) use library::{Arity, Body, DefinitionId, Layer, Target};
+pub(crate) use library::{Arity, Body, DefinitionId, Layer, Target, Usage};
 pub(crate) use tree::{CALL_PROCEDURE, Expr, GlobalName, HelperId, Procedure, VariableId};

@@ -48,13 +48,13 @@ pub(super) fn lay_out(schedule: &mut Schedule, program: &Program) {
     }
     follower.resize(schedule.words.len(), None);
 
+    let chain = |head| std::iter::successors(Some(head), |&id: &WordId| follower[id]);
     let mut heads: Vec<_> = (0..count).filter(|&id| !follows[id]).collect();
-    heads.sort_by_key(|&id| {
-        let word = &schedule.words[id];
-        (word.routine, if program.routines[word.routine].is_controller { word.site } else { 0 }, word.position)
+    heads.sort_by_cached_key(|&id| {
+        let (word, rank) = (&schedule.words[id], chain(id).map(|id| schedule.words[id].rank).min());
+        (rank, word.routine, if program.routines[word.routine].is_controller { word.site } else { 0 }, word.position)
     });
-    let order: Vec<_> =
-        heads.into_iter().flat_map(|head| std::iter::successors(Some(head), |&id| follower[id])).collect();
+    let order: Vec<_> = heads.into_iter().flat_map(chain).collect();
     schedule.reorder(&order, |id| id);
 }
 

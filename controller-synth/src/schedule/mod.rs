@@ -4,6 +4,7 @@ mod fold_checks;
 mod layout;
 mod pack;
 mod point;
+mod rank;
 mod share;
 mod slots;
 mod word;
@@ -12,8 +13,8 @@ use std::collections::BTreeMap;
 
 use eceval_datapath::{Condition, Step, Stop, TagSet, Trap};
 
-use crate::ir::{Program, RoutineId, Value};
-use crate::passes::Passes;
+use crate::Options;
+use crate::ir::{Program, Rank, RoutineId, Value};
 use crate::source::Diagnostic;
 pub(crate) use slots::Slots;
 
@@ -74,6 +75,7 @@ pub(crate) struct Draft {
     pub(crate) site: u32,
     /// Sorts the words of a routine into the order of its text.
     position: (usize, usize),
+    rank: Rank,
 }
 
 pub(crate) struct Schedule {
@@ -104,8 +106,11 @@ impl Schedule {
 }
 
 /// In the result, each word that must be followed by another is.
-pub(crate) fn schedule(program: &Program, passes: Passes) -> Result<Schedule, Diagnostic> {
-    let mut schedule = pack::pack(program, passes)?;
+pub(crate) fn schedule(program: &Program, options: &Options) -> Result<Schedule, Diagnostic> {
+    let mut schedule = pack::pack(program, options.passes)?;
+    if options.is_paged {
+        rank::rank(&mut schedule, program);
+    }
     share::share(&mut schedule);
     layout::lay_out(&mut schedule, program);
     Ok(schedule)
@@ -122,7 +127,7 @@ mod tests {
         let mut routine = Routine { name: "f".into(), entries: vec![0], ..Routine::default() };
         routine.add_block(ops, exit, 0);
         let program = Program { level: Level::Allocated, routines: vec![routine], ..Program::default() };
-        schedule(&program, Passes::default()).err().map(|error| error.message)
+        schedule(&program, &Options::default()).err().map(|error| error.message)
     }
 
     #[test]

@@ -19,7 +19,7 @@ use super::point::{Map, Point, WINDOW};
 use super::slots::test_choices;
 use super::word::{Open, may_pass, waits};
 use super::{Draft, Flow, Schedule, WordId};
-use crate::ir::{CONTROLLER, Callee, Exit, Op, Program, Routine};
+use crate::ir::{CONTROLLER, Callee, Exit, Op, Program, Rank, Routine};
 use crate::passes::{Pass, Passes};
 use crate::source::Diagnostic;
 
@@ -76,7 +76,8 @@ impl Packer<'_> {
         let (slots, steps) = word.close();
         let first_site = steps.iter().find_map(|step| if let Step::Site(site) = step { Some(*site) } else { None });
         let site = first_site.unwrap_or_else(|| self.map.block(start).site_before(start.done.first_open));
-        Ok(Draft { slots, flow, steps, routine: start.routine, site, position: (start.block, start.done.first_open) })
+        let position = (start.block, start.done.first_open);
+        Ok(Draft { slots, flow, steps, routine: start.routine, site, position, rank: Rank::default() })
     }
 
     /// Goes as far as one word can, and falls back on the last good place to stop.

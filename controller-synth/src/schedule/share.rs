@@ -22,6 +22,9 @@ pub(super) fn share(schedule: &mut Schedule) {
             first_like[id] = *seen.entry((kind_of[id], flow)).or_insert(id);
         }
         if seen.len() == kept.len() {
+            for (id, &kept) in stands_for.iter().enumerate() {
+                schedule.words[kept].rank = schedule.words[kept].rank.min(schedule.words[id].rank);
+            }
             return schedule.reorder(&kept, |id| stands_for[id]);
         }
         kept.retain(|&id| first_like[id] == id);

@@ -5,12 +5,13 @@ use std::fmt;
 use std::panic::{Location, RefUnwindSafe, UnwindSafe};
 use std::sync::{Arc, LazyLock};
 
-use super::{Direction, Levels, Mistake, PinField, PlacedPin, Presence, Source, Unit, identifier};
-use crate::{Bus, Command, CoreWire, Line, Port, UnitCommand, UnitPort};
+use super::{Direction, Levels, Mistake, PlacedPin, Presence, Source, Unit, identifier, placed};
+use crate::{Bus, Command, CoreWire, Design, Line, Port, UnitCommand, UnitPort};
 
 /// What the chip's other modules and wires are named after. A unit's are named after the unit.
 const TAKEN_BY_MODULES: &[&str] = &[
     "board",
+    "cache",
     "console",
     "core",
     "cut",
@@ -30,6 +31,7 @@ const TAKEN_BY_MODULES: &[&str] = &[
     "rx",
     "selects",
     "sequencer",
+    "slow",
     "tb",
     "top",
     "tx",
@@ -51,6 +53,7 @@ const TAKEN_BY_PORTS: &[&str] = &[
     "done",
     "error",
     "error_led",
+    "flash_hold_high",
     "hold_high",
     "instructions",
     "interrupt",
@@ -63,6 +66,7 @@ const TAKEN_BY_PORTS: &[&str] = &[
     "rx_data",
     "rx_ready",
     "rx_valid",
+    "sdram_clock",
     "serial_rx",
     "serial_tx",
     "start",
@@ -144,27 +148,21 @@ impl Units {
         }
     }
 
-    /// Whether a design whose microprogram raises these lines has the unit.
-    pub(crate) fn is_needed(&self, unit: UnitId, raised: &BTreeSet<Line>) -> bool {
+    /// Whether a design, whose microprogram raises these lines, has the unit.
+    pub(crate) fn is_needed(&self, unit: UnitId, design: &Design, raised: &BTreeSet<Line>) -> bool {
         let mut own = self.ports_of(unit).map(Line::In).chain(self.commands_of(unit).map(Line::Do));
         own.any(|line| raised.contains(&line))
             || match self[unit].presence {
                 Presence::WhenUsed => false,
                 Presence::WhenRaised(lines) => lines.iter().any(|line| raised.contains(line)),
+                Presence::When(holds) => holds(design),
                 Presence::Always => true,
             }
     }
 
-    /// The pins of every unit. Their places do not depend on which units a design has.
+    /// The pins of every unit that works no part. Their places do not depend on which units a design has.
     pub fn pins(&self) -> impl Iterator<Item = PlacedPin<'_>> {
-        let mut used = [0, 0];
-        let pins = self.iter().flat_map(|(id, unit)| unit.pins.iter().enumerate().map(move |pin| (id, pin)));
-        pins.map(move |(unit, (index, pin))| {
-            let used = &mut used[pin.terminal.direction as usize];
-            let field = PinField { low: *used, bits: pin.terminal.bits };
-            *used += field.bits;
-            PlacedPin { unit, index, pin, field }
-        })
+        placed(self.iter().filter(|(_, unit)| !unit.works_a_part))
     }
 
     /// These units and one more, if it is sound and its names are free.
@@ -211,7 +209,13 @@ impl Units {
             }
             for pin in &unit.pins {
                 wires.claim(unit, pin.name, pin.port(), pin.place)?;
-                pin.keys.iter().try_for_each(|key| keys.claim(unit, pin.name, key.key.clone(), pin.place))?;
+                for key in &pin.keys {
+                    // The pins of a part can run both ways, and either of two units may work a flash.
+                    if unit.works_a_part {
+                        keys.0.remove(&key.key);
+                    }
+                    keys.claim(unit, pin.name, key.key.clone(), pin.place)?;
+                }
                 if identifier(pin.name).starts_with("reg_") {
                     let message = "a pin's name cannot begin with `reg-`, as the ports of registers do".into();
                     return Err(Mistake { place: pin.place, message });

@@ -9,10 +9,10 @@ use rust_hdl::prelude::Block;
 use super::behaviour::{PinStep, Steps};
 use super::wiring::Wiring;
 use super::{
-    BoardKey, Circuit, CommandWiring, Core, Direction, Drive, Figure, Mistake, Pin, PortWiring, Presence, Shape,
+    BoardKey, Circuit, CommandWiring, Core, Direction, Drive, Figure, Mistake, Pin, PortWiring, Presence, Setting, Shape,
     Source, Terminal, Unit, identifier,
 };
-use crate::{Bus, CoreWire, Line, Word};
+use crate::{Bus, CoreWire, Design, Line, Word};
 
 const MOST_PIN_BITS: u32 = u32::BITS;
 
@@ -57,6 +57,7 @@ impl<S: Clone + Default + Send + Sync + 'static> Description<S> {
             pins: Vec::new(),
             is_public: true,
             is_on_slowest_path: false,
+            works_a_part: false,
             presence: Presence::WhenUsed,
             behaviour: Arc::new(Steps::<S>::default()),
             place: Location::caller(),
@@ -135,10 +136,15 @@ impl<S: Clone + Default + Send + Sync + 'static> Description<S> {
 
     #[track_caller]
     fn pin(mut self, name: &'static str, terminal: Terminal, step: PinStep<S>) -> Self {
+        self.steps.pins.push(step);
+        self.add_pin(name, terminal)
+    }
+
+    #[track_caller]
+    fn add_pin(mut self, name: &'static str, terminal: Terminal) -> Self {
         let keys = vec![BoardKey { key: identifier(name), bits: 0..terminal.bits }];
         let place = Location::caller();
-        self.unit.pins.push(Pin { name, terminal, keys, is_asynchronous: true, is_lamp: false, place });
-        self.steps.pins.push(step);
+        self.unit.pins.push(Pin { name, terminal, keys, is_asynchronous: true, is_lamp: false, enable: None, place });
         self
     }
 }
@@ -175,6 +181,19 @@ impl<S: Clone + Default + Send + Sync + 'static> Description<S> {
     #[track_caller]
     pub(crate) fn reads(mut self, input: &str, wire: CoreWire) -> Self {
         self.wiring.drive(input, wire.bits(), Drive::Wire(wire));
+        self
+    }
+
+    /// Ties an input to a number, which synthesis folds into the circuit.
+    #[track_caller]
+    pub(crate) fn constant(mut self, input: &str, value: fn(&Design) -> u32) -> Self {
+        self.wiring.drive(input, u32::BITS, Drive::Constant(Setting(value)));
+        self
+    }
+
+    /// The start of a machine that halts does not reset this unit.
+    pub(crate) fn outlasts_a_start(mut self) -> Self {
+        self.wiring.rewire("rst_i", CoreWire::Reset);
         self
     }
 
@@ -273,6 +292,36 @@ impl<S: Clone + Default + Send + Sync + 'static> Description<S> {
         let busy = self.wiring.terminal(busy, Direction::Out, 1);
         self.unit.ports.last_mut().expect("a port comes first").busy = Some(busy);
         self
+    }
+
+    /// An output pin that leads to the unit's part.
+    #[track_caller]
+    pub(crate) fn to_part(mut self, name: &'static str, output: &str) -> Self {
+        self.unit.works_a_part = true;
+        let terminal = self.wiring.terminal(output, Direction::Out, MOST_PIN_BITS);
+        self.add_pin(name, terminal)
+    }
+
+    /// An input pin that the part drives, in step with the clock.
+    #[track_caller]
+    pub(crate) fn heard_from_part(mut self, name: &'static str, input: &str) -> Self {
+        let terminal = self.wiring.drive(input, MOST_PIN_BITS, Drive::Pin(self.unit.pins.len()));
+        self.add_pin(name, terminal).on_a_board(|pin| pin.is_asynchronous = false)
+    }
+
+    /// Makes the last pin, an output, drive a board's wires only while another output is high.
+    #[track_caller]
+    pub(crate) fn enabled_by(self, name: &'static str, output: &str) -> Self {
+        self.on_a_board(|pin| pin.enable = Some(name)).to_part(name, output).on_no_board()
+    }
+
+    /// The key by which a board file places the last pin.
+    pub(crate) fn placed_as(self, key: &str) -> Self {
+        self.on_a_board(|pin| pin.keys[0].key = key.into())
+    }
+
+    pub(crate) fn on_no_board(self) -> Self {
+        self.on_a_board(|pin| pin.keys.clear())
     }
 
     /// Changes how a board treats the last pin.

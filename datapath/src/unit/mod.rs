@@ -11,13 +11,14 @@ mod wiring;
 use std::panic::Location;
 use std::sync::Arc;
 
-use crate::{Bus, CoreWire, Line};
+use crate::{Bus, CoreWire, Design, Line};
 pub use behaviour::{Core, Running};
 pub use catalogue::{UnitId, Units};
 pub use circuit::{Circuit, Direction, Terminal};
 pub use description::Description;
+pub(crate) use pins::placed;
 pub use pins::{BoardKey, Levels, Pin, PinField, PlacedPin};
-pub use wiring::{Drive, Source};
+pub use wiring::{Drive, Setting, Source};
 
 /// A part of the data paths: its circuit, how that is wired in, its step in the model, and its box in a drawing.
 #[derive(Clone)]
@@ -38,6 +39,9 @@ pub struct Unit {
     pub is_public: bool,
     /// Whether the clock waits for it, so that a board's synthesis should make it as shallow as it can.
     pub is_on_slowest_path: bool,
+    /// Whether its pins lead to a memory beside the chip. They then have no levels in the model, which has the unit's
+    /// timing instead; under Verilator they drive a model of that part.
+    pub works_a_part: bool,
     presence: Presence,
     behaviour: Arc<dyn behaviour::PowerUp>,
     /// Where it is described.
@@ -49,6 +53,7 @@ pub struct Unit {
 pub(crate) enum Presence {
     WhenUsed,
     WhenRaised(&'static [Line]),
+    When(fn(&Design) -> bool),
     Always,
 }
 

@@ -3,7 +3,7 @@
 use std::ops::Range;
 use std::panic::Location;
 
-use super::{Direction, Terminal, UnitId, identifier};
+use super::{Direction, Terminal, Unit, UnitId, identifier};
 
 /// One or more wires between a unit and the world.
 #[derive(Clone, Debug)]
@@ -16,6 +16,8 @@ pub struct Pin {
     pub is_asynchronous: bool,
     /// Whether a board holds it low in a design that lacks the unit. A lamp could glow if it floated.
     pub is_lamp: bool,
+    /// For an output that shares its wires with an input: the name of the pin that is high while it drives them.
+    pub enable: Option<&'static str>,
     pub place: &'static Location<'static>,
 }
 
@@ -56,6 +58,18 @@ impl PinField {
     pub fn set(self, levels: &mut Levels, level: u32) {
         *levels = (*levels & !self.mask()) | ((Levels::from(level) << self.low) & self.mask());
     }
+}
+
+/// Gives the pins of these units their places, in order.
+pub(crate) fn placed<'a>(units: impl Iterator<Item = (UnitId, &'a Unit)>) -> impl Iterator<Item = PlacedPin<'a>> {
+    let mut used = [0, 0];
+    let pins = units.flat_map(|(id, unit)| unit.pins.iter().enumerate().map(move |pin| (id, pin)));
+    pins.map(move |(unit, (index, pin))| {
+        let used = &mut used[pin.terminal.direction as usize];
+        let field = PinField { low: *used, bits: pin.terminal.bits };
+        *used += field.bits;
+        PlacedPin { unit, index, pin, field }
+    })
 }
 
 /// A pin of one of a design's units.

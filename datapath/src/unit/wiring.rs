@@ -3,7 +3,7 @@
 use std::panic::Location;
 
 use super::{Direction, Mistake, Terminal};
-use crate::{Bus, CoreWire, Line};
+use crate::{Bus, CoreWire, Design, Line};
 
 /// What drives an input of a circuit. One that is narrower than its wire takes the low bits.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -13,6 +13,17 @@ pub enum Drive {
     Lines(Vec<Source>),
     /// The unit's pin of this index.
     Pin(usize),
+    Constant(Setting),
+}
+
+/// A number that depends on the design.
+#[derive(Clone, Copy, Debug, Eq)]
+pub struct Setting(pub fn(&Design) -> u32);
+
+impl PartialEq for Setting {
+    fn eq(&self, other: &Self) -> bool {
+        std::ptr::fn_addr_eq(self.0, other.0)
+    }
 }
 
 /// A control line. The unit's own go by their places in its lists, since it has no number of its own yet.
@@ -43,6 +54,12 @@ impl Wiring {
     #[track_caller]
     pub(super) fn complain(&mut self, message: String) {
         self.mistakes.push(Mistake { place: Location::caller(), message });
+    }
+
+    /// Joins an input to another wire than its name implies.
+    pub(super) fn rewire(&mut self, name: &str, wire: CoreWire) {
+        self.inputs.retain(|(terminal, _)| terminal.name != name);
+        self.drive(name, wire.bits(), Drive::Wire(wire));
     }
 
     /// After a complaint it gives a stand-in, so that the description can go on.

@@ -83,7 +83,7 @@ pub(super) fn unit() -> Description<()> {
         .drawn_as(Shape::Pointer, FREE)
         .present(Presence::WhenRaised(&[Line::Allocate]))
         .obeys("allocate_i", Line::Allocate)
-        .reads("mask_i", CoreWire::AddressMask)
+        .constant("mask_i", Design::address_mask)
         .drives("free_o", CoreWire::Free)
         .drives("exhausted_o", CoreWire::Exhausted)
         .core_command("set-free", "load_free_i", ["value_i"], |(), core, [value]| {

@@ -15,9 +15,17 @@ pub const SELECT: &str = "flash_select";
 pub const CLOCK: &str = "flash_clock";
 pub const OUT: &str = "flash_out";
 pub const IN: &str = "flash_in";
+pub const KEYS: [&str; 4] = [SELECT, CLOCK, OUT, IN];
 
 /// Each output's key and bit.
 pub const OUTPUTS: [(&str, u32); 3] = [(SELECT, 2), (CLOCK, 1), (OUT, 0)];
+
+/// Datasheets ask for up to 30 µs between the command that wakes a flash and the next.
+const WAKE_MICROSECONDS: u32 = 40;
+
+pub fn wake_cycles(clock_hz: u32) -> u32 {
+    clock_hz / 1_000_000 * WAKE_MICROSECONDS
+}
 
 #[derive(LogicBlock, Default)]
 struct Flash {

@@ -7,9 +7,12 @@ mod clock;
 pub mod counters;
 mod divider;
 pub mod flash;
+pub mod memory_port;
 mod multiplier;
+pub mod pager;
 pub mod pins_in;
 pub mod pins_out;
+pub mod sdram;
 pub(crate) mod shifter;
 pub mod stack;
 pub mod status;
@@ -37,13 +40,17 @@ pub(crate) fn built_in() -> Vec<Unit> {
         Unit::described(pins_out::gpio()),
         Unit::described(pins_in::gpio()),
         Unit::described(flash::unit()),
+        Unit::described(pager::unit()),
+        Unit::described(sdram::unit()),
+        Unit::described(memory_port::unit()),
     ];
     units.into_iter().collect::<Result<_, _>>().expect("the descriptions are constants")
 }
 
-/// The circuits of the built-in units and of the console.
+/// The circuits of the built-in units, of the console and of the cache.
 pub fn circuits() -> Vec<Circuit> {
-    Units::default().iter().map(|(_, unit)| unit.circuit.clone()).chain(crate::console::circuits()).collect()
+    let others = crate::console::circuits().into_iter().chain([crate::cache::circuit()]);
+    Units::default().iter().map(|(_, unit)| unit.circuit.clone()).chain(others).collect()
 }
 
 #[cfg(test)]

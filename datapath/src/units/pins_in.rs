@@ -36,5 +36,5 @@ pub(super) fn button() -> Description<u32> {
 }
 
 pub(super) fn gpio() -> Description<u32> {
-    sense::<8>("gpio-in", GPIO).on_a_board(|pin| pin.keys[0].key = "gpio_in".into())
+    sense::<8>("gpio-in", GPIO).placed_as("gpio_in")
 }

@@ -46,5 +46,5 @@ pub(super) fn leds() -> Description<u32> {
 }
 
 pub(super) fn gpio() -> Description<u32> {
-    latch("gpio-out", "gpio-out!", GPIO).on_a_board(|pin| pin.keys[0].key = "gpio_out".into())
+    latch("gpio-out", "gpio-out!", GPIO).placed_as("gpio_out")
 }

@@ -127,14 +127,14 @@ impl Status {
     }
 }
 
-pub fn has_phases(design: &Design) -> bool {
+fn has_phases(design: &Design) -> bool {
     design.actions().any(|action| action.command.is_some_and(|command| command.name() == SET_PHASE))
 }
 
 pub(super) fn unit() -> Description<()> {
     Description::of_core::<Latches>("status", include_str!("status.rs"))
         .present(Presence::Always)
-        .reads("has_phases_i", CoreWire::HasPhases)
+        .constant("has_phases_i", |design| has_phases(design).into())
         .drives("phase_o", CoreWire::Phase)
         .drives("shielded_o", CoreWire::Shielded)
         .drives("collecting_o", CoreWire::Collecting)

@@ -1,6 +1,8 @@
 ;;; Exact integers and ratios. A bignum points to (negative? . natural), and is never a number that a fixnum could
 ;;; be. A ratio points to (numerator . denominator), in lowest terms, and its denominator is more than one.
 
+(used sometimes)
+
 (define-inline (bignum? x) (%is? 'bignum x))
 (define-inline (ratio? x) (%is? 'ratio x))
 (define-inline (exact-integer? x) (or (fixnum? x) (bignum? x)))

@@ -1,5 +1,7 @@
 ;;; The turns of letrec.scm, for the analyser. What an initialiser has saved waits on the stack, as an operand.
 
+(used often)
+
 (define turn-name (%static 'symbol absent (%text "turn")))
 (define saved-name (%static 'symbol absent (%text "saved")))
 (private-primitives start-turn! out-of-turn?)

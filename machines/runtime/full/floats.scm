@@ -5,6 +5,8 @@
 ;;; rounding knows of them. Zero, infinity and NaN have exponents of their own. While a result is worked out, a
 ;;; third limb, `extra`, holds what lies below `low`; its last bit is set if anything has been lost beyond that.
 
+(used sometimes)
+
 (define zero-exponent -5000)
 (define infinite-exponent 5000)
 (define nan-exponent 6000)

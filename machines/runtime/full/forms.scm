@@ -1,5 +1,7 @@
 ;;; The derived forms of the full language: case, do and quasiquote.
 
+(used often)
+
 (define-derived case expand-case)
 (define-derived do expand-do)
 (define-derived quasiquote expand-quasiquote)

@@ -1,5 +1,7 @@
 ;;; What the full language adds to the reader and the printer.
 
+(used often)
+
 (define (make-literal-string characters) (or skipping (list->block any-string characters)))
 
 (define more-character-names

@@ -4,6 +4,8 @@
 ;;; their values anew. Here each is assigned at once, as in `letrec*`. So an initialiser saves the values of the
 ;;; earlier ones when it starts, and puts them back if it returns out of turn.
 
+(used often)
+
 ;; The car of `turn` holds what the initialiser that started last has saved, until one returns.
 (define (start-turn! turn saved) (%set-car! turn saved) saved)
 (define (out-of-turn? turn saved)

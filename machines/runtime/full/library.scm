@@ -1,5 +1,7 @@
 ;;; The rest of the full language's library: continuations, and the list and stream procedures of the book's dialect.
 
+(used often)
+
 ;;; A continuation is a copy of the stack. It is taken and put back by primitives that are called in the same
 ;;; way, as the operator of a tail call, so the stack is all that differs between the two, whatever the controller.
 

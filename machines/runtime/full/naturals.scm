@@ -3,6 +3,8 @@
 ;;; A fixnum has one bit more, which takes a carry or a borrow. The multiplier and the divider work on 28 bits,
 ;;; so one operand is doubled to make them split at 27.
 
+(used sometimes)
+
 (define limb-bits 27)
 (define limb-mask #x7ffffff)
 (define-inline (limb n) (%and n limb-mask))

@@ -1,5 +1,7 @@
 ;;; The numeric tower: what numbers.scm does with anything but small integers, and the rest of R4RS's numbers.
 
+(used sometimes)
+
 (define-inline (number? x) (or (fixnum? x) (%is? 'boxed-number x)))
 (define-inline (checked-number x) (if (number? x) x (wrong-type x)))
 

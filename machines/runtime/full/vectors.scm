@@ -1,5 +1,7 @@
 ;;; Vectors, and the blocks that they share with strings: a run of cells that holds a length and then the elements.
 
+(used sometimes)
+
 ;; `kind` is any word with the block's tag.
 (define (make-block kind size fill)
   (cond ((not (exact-integer? size)) (wrong-type size))

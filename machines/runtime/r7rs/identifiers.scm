@@ -6,6 +6,8 @@
 ;;; A scope is a list of frames, each a list of (identifier . meaning). A meaning is a macro, or the symbol that the
 ;;; expanded code has for a variable.
 
+(used often)
+
 ;; No program can put a label in a symbol's cell.
 (define-inline (alias? identifier) (%is? 'label (%car identifier)))
 (define-inline (make-alias identifier scope) (%make 'symbol (%word 'label 0) (%cons identifier scope)))

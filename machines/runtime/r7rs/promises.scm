@@ -1,6 +1,8 @@
 ;;; `delay-force`. A promise has two more states than in library.scm: (chained . procedure that gives a promise), and
 ;;; (merged . the promise that has taken its place). So a chain is forced in bounded space.
 
+(used often)
+
 (define (make-chained-promise procedure) (%make 'promise 'chained procedure))
 
 (define-hot (promise-itself x)

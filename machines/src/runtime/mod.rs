@@ -9,9 +9,10 @@ mod macros;
 mod support;
 mod units;
 
-use eceval_controller_synth::source::{Datum, SourceFile, read};
+use eceval_controller_synth::source::{Datum, Form, SourceFile, read};
 use eceval_controller_synth::{Diagnostic, Library, Machine};
-use eceval_datapath::{Boot, Word};
+use eceval_datapath::units::flash;
+use eceval_datapath::{Backing, Boot, Word};
 
 use self::support::Support;
 use crate::dialect::{COUNTING_OPERATIONS, TRACING_OPERATION};
@@ -22,9 +23,6 @@ use crate::{Collector, Config, Dialect, Heap, Language};
 /// Where a failing operation sends an evaluator, with the condition in `val`.
 pub(crate) const ERROR_LABEL: &str = "signal-error";
 pub(crate) const ERROR_REGISTER: &str = "val";
-
-/// Datasheets ask for up to 30.
-const FLASH_WAKE_MICROSECONDS: u32 = 40;
 
 /// What the machine does with its byte streams.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -46,6 +44,7 @@ const COMMON: Files = files![
     "errors.scm",
     "report.scm",
     "boot.scm",
+    "self-test.scm",
     "board.scm",
     "heap.scm",
     "lists.scm",
@@ -145,8 +144,9 @@ pub(crate) fn library(machine: &Machine, config: &Config, console: Console) -> R
     let settings = settings(machine, dialect, config, console);
     let mut forms = Vec::new();
     for (name, text) in files.into_iter().chain([("settings", settings.as_str())]) {
-        forms
-            .extend(read(&SourceFile::new(format!("runtime/{name}"), text))?.into_iter().flat_map(comparisons::expand));
+        let file = read(&SourceFile::new(format!("runtime/{name}"), text))?;
+        forms.push(Datum::form("used", [Datum::symbol("seldom")]));
+        forms.extend(file.into_iter().map(spelt_out).flat_map(comparisons::expand));
     }
     if dialect.conventions.heeds_every_definition {
         forms.extend(extensions::extensions(machine));
@@ -173,6 +173,13 @@ fn searches_frames(machine: &Machine) -> bool {
     mentions(tests_for_end) && (reads_names || machine.defines("lookup-variable-value"))
 }
 
+/// `(define-spelling name "text")` sends the text from constants of the microcode, and so needs no memory.
+fn spelt_out(form: Datum) -> Datum {
+    let Some(("define-spelling", [name, Datum { form: Form::String(text), .. }])) = form.as_form() else { return form };
+    let send = |byte: u8| Datum::form("%do", [globals::quote("send"), Datum::integer(byte.into())]);
+    Datum::form("define-inline", [Datum::list([name.clone()])].into_iter().chain(text.bytes().map(send))).at(&form.span)
+}
+
 /// With no printer, each failure halts where it happens, so no register need carry its name.
 fn inline_failure(form: &mut Datum) {
     if let Some(("define-failure", parts)) = form.as_form() {
@@ -197,7 +204,8 @@ fn settings(machine: &Machine, dialect: &Dialect, config: &Config, console: Cons
         ("r7rs?", config.language == Language::R7rs),
         ("stats?", config.stats),
         ("gc-stress?", config.gc_stress),
-        ("image-in-rom?", config.boot == Boot::Rom),
+        ("tests-memory?", config.backing != Backing::Ram),
+        ("image-on-port?", config.boot == Boot::Rom || config.is_paged()),
         ("image-in-flash?", matches!(config.boot, Boot::Flash(_))),
     ];
     let flags = flags.into_iter().chain(support.flags());
@@ -207,11 +215,15 @@ fn settings(machine: &Machine, dialect: &Dialect, config: &Config, console: Cons
     if let Boot::Flash(address) = config.boot {
         // The address stands at the top of a fixnum. A turn of the waiting loop takes a cycle at least.
         lines.push(format!("(define flash-address {})", Word(address << 4).signed()));
-        lines.push(format!("(define flash-wake-cycles {})", config.clock_hz / 1_000_000 * FLASH_WAKE_MICROSECONDS));
+        lines.push(format!("(define flash-wake-cycles {})", flash::wake_cycles(config.clock_hz)));
     }
     lines.extend(config.boot_program.iter().map(|text| format!("(define boot-text (%text {}))", Datum::string(text))));
     // A heap that can hold many symbols needs many buckets to find them quickly.
-    let buckets = if let Heap::Cells(cells) = config.sizes.heap { (cells / 2048).clamp(1, 1024) } else { 1 };
+    let heap_cells = match config.sizes.heap {
+        Heap::Cells(cells) => cells,
+        Heap::Rest => config.sizes.ram_cells.unwrap_or(0) / 2,
+    };
+    let buckets = (heap_cells / 2048).clamp(1, 1024);
     lines.push(format!("(define bucket-count {})", if buckets < 8 { 1 } else { buckets }));
     let end = if machine.defines("the-empty-environment") { "'()" } else { "the-empty-environment" };
     lines.push(format!("(define end-of-frames {end})"));

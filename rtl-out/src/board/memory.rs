@@ -1,8 +1,9 @@
-//! Shares out a board's RAM: the control store and the input queue first, then list memory.
+//! Shares out a board's RAM: the control store, the input queue and any cache first, then list memory.
 
-use eceval_datapath::{Control, Design, Port};
+use eceval_datapath::{Backing, Boot, Control, Design, Port, Word};
 
 use super::{Board, Family};
+use crate::verilog::control_store_depths;
 
 const SINGLE_PORT_CELLS: u32 = 16_384;
 /// Three 9-bit lanes: where a sliced memory divides a word.
@@ -56,10 +57,26 @@ impl Board {
     pub fn ram_budget(&self, design: &Design) -> Result<RamBudget, TooFewBlockRams> {
         let (family, available) = (self.fpga.family, u32::from(self.fpga.block_rams));
         let (words, width) = (design.words.len(), design.encoding.width());
-        let banks = crate::verilog::control_store_depths(design).into_iter().filter(|_| design.control == Control::Rom);
-        let image_words = if design.uses_port(Port::Image) { 2 * design.image.cells.len() as u32 } else { 0 };
+        let control_blocks = match design.control {
+            Control::Logic => 0,
+            Control::Rom => control_store_depths(design).into_iter().map(|depth| family.blocks(depth, width)).sum(),
+            Control::Paged { resident } => {
+                let page_bits = design.microaddress_bits().saturating_sub(resident.ilog2());
+                family.blocks(2 * resident, width) + family.blocks(resident, page_bits)
+            }
+        };
+        let is_in_rom = design.image.boot == Boot::Rom && design.uses_port(Port::Image);
+        let image_words = if is_in_rom { 2 * design.image.cells.len() as u32 } else { 0 };
+        let cache_blocks = match design.memory.backing {
+            Backing::Sdram { cache_cells, .. } => {
+                let page_bits = design.address_bits().saturating_sub(cache_cells.ilog2());
+                family.blocks(cache_cells, 1 + page_bits + 2 * design.word_bits())
+            }
+            Backing::Ram | Backing::External => 0,
+        };
         let uses = [
-            (format!("{words} microwords of {width} bits"), banks.map(|depth| family.blocks(depth, width)).sum()),
+            (format!("{words} microwords of {width} bits"), control_blocks),
+            ("the cache".into(), cache_blocks),
             ("the start-up image".into(), family.blocks(image_words, design.word_bits())),
             ("the input queue".into(), u32::from(design.has_streams())),
         ];
@@ -69,6 +86,9 @@ impl Board {
             let uses = uses.collect::<Vec<_>>().join(" and ");
             return Err(TooFewBlockRams { uses, needed: fixed_blocks, available, board: self.name.clone() });
         };
+        if let Backing::Sdram { part, .. } = design.memory.backing {
+            return Ok(RamBudget { cells: part.cells().min(1 << Word::DATUM_BITS), is_sliced: false });
+        }
         let step = family.step_cells();
         let whole = left / (2 * family.blocks(step, design.word_bits())) * step;
         let fits_sliced = |&cells: &u32| {
@@ -79,7 +99,7 @@ impl Board {
             0 => (whole.max(sliced), design.memory.cells > whole),
             _ => (SINGLE_PORT_CELLS, false),
         };
-        let most = self.memory.most_cells.unwrap_or(u32::MAX).min(1 << eceval_datapath::Word::DATUM_BITS);
+        let most = self.memory.most_cells.unwrap_or(u32::MAX).min(1 << Word::DATUM_BITS);
         Ok(RamBudget { cells: cells.min(most), is_sliced })
     }
 }

@@ -5,6 +5,8 @@ mod file;
 mod memory;
 mod pins;
 mod rules;
+mod sdram;
+mod storage;
 
 use serde::Deserialize;
 
@@ -14,7 +16,10 @@ pub use file::{BoardFileError, board_names};
 pub(crate) use memory::LOW_BITS;
 pub use memory::{RamBudget, TooFewBlockRams};
 pub(crate) use pins::Pull;
-pub use pins::{PinGroup, Purpose, Role};
+pub use pins::{CONFIGURATION_CLOCK, PinGroup, Purpose, Role, SDRAM_CLOCK};
+pub use rules::Unsuitable;
+pub use sdram::Sdram;
+pub use storage::Storage;
 
 /// A board that has passed the checks of `rules.rs`.
 #[derive(Clone, Debug, Deserialize)]
@@ -28,6 +33,7 @@ pub struct Board {
     pub fpga: Fpga,
     pub clock: Clock,
     pub memory: Memory,
+    pub sdram: Option<Sdram>,
     pub pins: std::collections::BTreeMap<String, PinGroup>,
     /// The keys that `pins` may have.
     #[serde(skip)]
@@ -41,6 +47,7 @@ pub struct Board {
 pub enum BoardLanguage {
     Core,
     Full,
+    R7rs,
 }
 
 #[derive(Clone, Debug, Deserialize)]
@@ -80,7 +87,8 @@ pub struct Memory {
     pub stack_words: u32,
     pub(crate) image: ImageSource,
     pub(crate) flash_address: Option<u32>,
-    /// Leaves the rest of the RAM unused.
+    pub(crate) flash_bytes: Option<u32>,
+    /// Leaves the rest of the block RAM unused.
     pub(crate) most_cells: Option<u32>,
 }
 
@@ -103,15 +111,6 @@ pub struct ToolOptions {
 }
 
 impl Board {
-    pub fn boot(&self) -> eceval_datapath::Boot {
-        use eceval_datapath::Boot;
-        match (self.memory.image, self.memory.flash_address) {
-            (ImageSource::Flash, Some(address)) => Boot::Flash(address),
-            (ImageSource::Preload, _) => Boot::Preload,
-            _ => Boot::Rom,
-        }
-    }
-
     /// The pins that have a role, unless there are none.
     pub fn group(&self, key: &str) -> Option<&PinGroup> {
         self.pins.get(key).filter(|group| !group.pins.is_empty())

@@ -1,11 +1,29 @@
 //! What a board file must satisfy beyond its syntax.
 
 use std::collections::HashMap;
+use std::ops::RangeInclusive;
 
-use eceval_datapath::units::flash;
+use eceval_datapath::units::{flash, sdram};
+use eceval_datapath::{Backing, Design};
 
 use super::pins::Pull;
-use super::{BAUD, Board, Family, ImageSource, Purpose, clocks_per_bit};
+use super::{BAUD, Board, CONFIGURATION_CLOCK, Family, ImageSource, Purpose, Role, SDRAM_CLOCK, Sdram, clocks_per_bit};
+use crate::project::board_ports;
+
+const LARGEST_FLASH: u32 = 1 << 24;
+/// Below the first, refreshes leave the controller no time. Above the second, a word that the SDRAM has begun to drive
+/// half a cycle before the controller takes it would not be there.
+const SDRAM_MHZ: RangeInclusive<f64> = 6.0..=40.0;
+/// At the highest clock, the controller's counters still hold this.
+const LONGEST_SDRAM_NS: u32 = 250;
+
+/// Why a board that is sound in itself cannot take a design.
+#[derive(Debug, thiserror::Error)]
+#[error("the board `{board}` does not suit this design: {message}")]
+pub struct Unsuitable {
+    board: String,
+    message: String,
+}
 
 /// A table's name and a key in it.
 type Key<'a> = (&'static str, &'a str);
@@ -26,7 +44,63 @@ pub(super) fn check(board: &Board) -> Result<(), Broken> {
     clock(board, board.clock.for_large_design(), "large_design_mhz")?;
     pins(board)?;
     memory(board)?;
+    board.sdram.map_or(Ok(()), sdram_part)?;
     tool_words(board)
+}
+
+impl Board {
+    /// Checks what matters only to a design that uses the flash or the SDRAM. A file that is based on another board may
+    /// have given their pins to something else, and it still serves every other design.
+    pub fn suits(&self, design: &Design) -> Result<(), Unsuitable> {
+        parts(self, design).map_err(|Broken { message, .. }| Unsuitable { board: self.name.clone(), message })
+    }
+}
+
+fn parts(board: &Board, design: &Design) -> Result<(), Broken> {
+    distinct(board, board_ports(design, board).iter().map(|port| port.role))?;
+    if let Some(address) = design.flash_address() {
+        flash_place(board)?;
+        let (bytes, size) = (design.flash_bytes().len(), board.memory.flash_bytes.unwrap_or(LARGEST_FLASH));
+        let message = format!("{bytes} bytes from {address:#x} pass the end of the flash; lower `flash_address`");
+        require(address as usize + bytes <= size.min(LARGEST_FLASH) as usize, &[], message)?;
+    }
+    let Backing::Sdram { part, .. } = design.memory.backing else { return Ok(()) };
+    let (mhz, (least, most)) = (board.clock.run_mhz, SDRAM_MHZ.into_inner());
+    require(SDRAM_MHZ.contains(&mhz), &[], format!("the SDRAM needs a clock from {least} to {most} MHz, not {mhz}"))?;
+    let wanted = [
+        (SDRAM_CLOCK, 1),
+        (sdram::RAS, 1),
+        (sdram::CAS, 1),
+        (sdram::WRITE, 1),
+        (sdram::BANK, sdram::BANKS.ilog2()),
+        (sdram::ADDRESS, part.rows.ilog2()),
+        (sdram::DATA, part.data_bits),
+    ];
+    wanted.into_iter().try_for_each(|(name, count)| {
+        let key = name.replace('-', "_");
+        let given = board.group(&key).map_or(0, |group| group.pins.len());
+        require(given == count as usize, &[], format!("`pins.{key}` has {given} pins, and the SDRAM needs {count}"))
+    })
+}
+
+fn sdram_part(table: Sdram) -> Result<(), Broken> {
+    let part = table.part();
+    let sizes = [
+        ("data_bits", part.data_bits, 16..=32),
+        ("rows", part.rows, 2048..=8192),
+        ("columns", part.columns, 256..=1024),
+        ("refreshes", part.refreshes, 1024..=8192),
+        ("cache_cells", table.cache_cells, 2..=65_536),
+    ];
+    for (key, size, allowed) in sizes {
+        let message = format!("`{key}` is {size}, and must be a power of two from {} to {}", allowed.start(), allowed.end());
+        require(size.is_power_of_two() && allowed.contains(&size), &[("sdram", key)], message)?;
+    }
+    let keys = ["trp_ns", "trcd_ns", "twr_ns", "tras_ns", "trc_ns", "trfc_ns"];
+    keys.into_iter().zip([part.trp, part.trcd, part.twr, part.tras, part.trc, part.trfc]).try_for_each(|(key, ns)| {
+        let message = format!("`{key}` is {ns}, and must be at most {LONGEST_SDRAM_NS}");
+        require(ns <= LONGEST_SDRAM_NS, &[("sdram", key)], message)
+    })
 }
 
 fn clock(board: &Board, clock: super::Clock, name: &'static str) -> Result<(), Broken> {
@@ -47,7 +121,6 @@ fn pins(board: &Board) -> Result<(), Broken> {
         let message = format!("unknown name `{name}`, expected one of `{}`", known.join("`, `"));
         require(known.contains(&name.as_str()), &[("pins", name)], message)?;
     }
-    let mut taken = HashMap::new();
     for role in &board.roles {
         let (name, most) = (role.key.as_str(), role.most_pins);
         let key = ("pins", name);
@@ -63,12 +136,23 @@ fn pins(board: &Board) -> Result<(), Broken> {
         )?;
         let can_pull = group.pull != Pull::Down || board.fpga.family != Family::Ice40;
         require(can_pull, &[key], format!("`{name}`: an iCE40 has no pull-down resistors"))?;
-        let has_polarity = !matches!(role.purpose, Purpose::Clock | Purpose::HoldHigh);
+        let has_polarity =
+            !matches!(role.purpose, Purpose::Clock | Purpose::SdramClock | Purpose::HoldHigh | Purpose::FlashHoldHigh);
         require(has_polarity || !group.active_low, &[key], format!("`{name}` cannot be active low"))?;
-        for pin in &group.pins {
+        let is_primitive = group.pins.iter().any(|pin| pin == CONFIGURATION_CLOCK);
+        require(!is_primitive || name == flash::CLOCK, &[key], format!("only `flash_clock` can be {CONFIGURATION_CLOCK}"))?;
+    }
+    let is_read_at_boot = |role: &Role| board.memory.image == ImageSource::Flash && flash::KEYS.contains(&&*role.key);
+    distinct(board, board.roles.iter().filter(|role| !role.is_for_part || is_read_at_boot(role)))
+}
+
+fn distinct<'a>(board: &Board, roles: impl Iterator<Item = &'a Role>) -> Result<(), Broken> {
+    let mut taken = HashMap::new();
+    for name in roles.map(|role| role.key.as_str()) {
+        for pin in board.group(name).into_iter().flat_map(|group| &group.pins) {
             if let Some(other) = taken.insert(pin, name) {
                 let message = format!("pin {pin} is in both `{other}` and `{name}`; `[]` gives a role no pins");
-                return require(false, &[key, ("pins", other)], message);
+                return require(false, &[("pins", name), ("pins", other)], message);
             }
         }
     }
@@ -83,16 +167,22 @@ fn memory(board: &Board) -> Result<(), Broken> {
         ImageSource::Rom => Ok(()),
         ImageSource::Preload => require(count == 0, &[image, rams], "single-port RAMs cannot be preloaded"),
         ImageSource::Flash => {
-            require(is_ice40, &[image, ("fpga", "family")], "only an iCE40 can have its image in flash")?;
-            let aligned = board.memory.flash_address.is_some_and(|address| address < 1 << 24 && address % 4096 == 0);
-            let message = "an image in flash needs a `flash_address` that is a multiple of 0x1000, below 0x1000000";
-            require(aligned, &[("memory", "flash_address"), image], message)?;
-            [flash::SELECT, flash::CLOCK, flash::OUT, flash::IN].into_iter().try_for_each(|key| {
+            flash_place(board)?;
+            flash::KEYS.into_iter().try_for_each(|key| {
                 let message = format!("an image in flash needs `pins.{key}`");
                 require(board.group(key).is_some(), &[("pins", key), image], message)
             })
         }
     }
+}
+
+fn flash_place(board: &Board) -> Result<(), Broken> {
+    let aligned = board.memory.flash_address.is_some_and(|address| address < LARGEST_FLASH && address % 4096 == 0);
+    let message = "an image in flash needs a `flash_address` that is a multiple of 0x1000, below 0x1000000";
+    require(aligned, &[("memory", "flash_address"), ("memory", "image")], message)?;
+    let is_primitive = board.group(flash::CLOCK).is_some_and(|group| group.pins[0] == CONFIGURATION_CLOCK);
+    let message = format!("only an ECP5 has {CONFIGURATION_CLOCK}");
+    require(!is_primitive || board.fpga.family == Family::Ecp5, &[("pins", flash::CLOCK), ("fpga", "family")], message)
 }
 
 /// These go into scripts and a Makefile unquoted.

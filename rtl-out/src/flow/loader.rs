@@ -1,4 +1,4 @@
-//! Puts a bitstream on the board.
+//! Puts a bitstream on the board, with whatever goes in its flash.
 
 use std::fs;
 use std::io::{self, Read, Write};
@@ -6,13 +6,16 @@ use std::io::{self, Read, Write};
 use regex::Regex;
 
 use super::{Error, Flow};
-use crate::project::LOADER_FAILURE;
+use crate::project::{LOADER_FAILURE, Step};
 
 impl Flow<'_> {
     /// What the loader says goes to `screen` as it comes, and then to the log.
     pub fn load(&self, screen: &mut dyn Write) -> Result<(), Error> {
-        let step = &self.recipe.loading;
-        let mut command = self.command(step)?;
+        self.recipe.loads().try_for_each(|step| self.run_loader(step, screen))
+    }
+
+    fn run_loader(&self, step: &Step, screen: &mut dyn Write) -> Result<(), Error> {
+        let mut command = self.command(&self.recipe.loading)?;
         let failed = Error::io("run", command.get_program().as_ref());
         let run = move || -> io::Result<_> {
             let (mut reader, writer) = io::pipe()?;

@@ -17,7 +17,7 @@ use crate::File;
 use crate::Prefix;
 use crate::board::{Board, Family};
 use crate::output::{Folder, Overwrite, Products};
-use crate::project::{self, CARRY_CHECK, CELL_COUNTS, RamCount, Recipe, Step};
+use crate::project::{self, CARRY_CHECK, CELL_COUNTS, FlashData, RamCount, Recipe, Step};
 pub use error::Error;
 pub use figures::Usage;
 pub use routing::Placement;
@@ -145,12 +145,12 @@ impl<'a> Flow<'a> {
     fn pack(&self) -> Result<(), Error> {
         self.follow(&self.recipe.packing, &[])?;
         let mut bytes = self.read(self.recipe.bitstream)?;
-        let Some(address) = self.recipe.image_address else { return Ok(()) };
+        let FlashData::InBitstream(address) = self.recipe.flash_data else { return Ok(()) };
         if bytes.len() > address as usize {
             return Err(Error::ImageOverlaps { bytes: bytes.len(), address });
         }
         bytes.resize(address as usize, 0);
-        bytes.extend(self.design.image.bytes());
+        bytes.extend(self.design.flash_bytes());
         let path = self.path(self.recipe.bitstream);
         fs::write(&path, bytes).map_err(Error::io("write", &path))
     }

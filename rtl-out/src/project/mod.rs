@@ -1,6 +1,7 @@
 //! The folder for a design on a board, which builds with `make` alone.
 
 mod constraints;
+mod ports;
 mod recipe;
 mod synthesis;
 mod top;
@@ -8,19 +9,20 @@ mod top;
 use askama::Template;
 use eceval_datapath::{Boot, Design};
 
-use crate::board::{Board, ClockSource, LOW_BITS};
+use crate::board::{Board, ClockSource, Family, LOW_BITS, Purpose};
 use crate::verilog::module_file;
 use crate::{Error, File, rtl, test_bench};
+pub use ports::{BoardPort, Way, board_ports};
 pub use recipe::REPORT;
-pub(crate) use recipe::{CELL_COUNTS, DELAYS, Recipe, Step, TIMING};
+pub(crate) use recipe::{CELL_COUNTS, DELAYS, FlashData, Recipe, Step, TIMING};
 pub(crate) use synthesis::{CARRY_CHECK, RamCount, ram_counts};
-pub use top::{BoardPort, board_ports};
 
 /// A pattern for the lines in which openFPGALoader reports a failure.
 pub(crate) const LOADER_FAILURE: &str = "Fail|FAIL| failed";
 
-/// A model of the iCE40's PLL, which Yosys has only as a black box.
+/// Models of the primitives that a top level may have, which Yosys has only as black boxes.
 pub const PLL_STAND_IN: &str = include_str!("../../templates/board/pll.v");
+pub const ECP5_STAND_INS: &str = include_str!("../../templates/board/ecp5_pins.v");
 
 #[derive(Template)]
 #[template(path = "board/Makefile", escape = "none")]
@@ -35,7 +37,7 @@ struct FuseSocCore<'a> {
     sources: &'a [String],
     constraints: &'a str,
     constraints_type: String,
-    has_pll: bool,
+    stand_ins: Option<&'a str>,
 }
 
 #[derive(Template)]
@@ -57,7 +59,7 @@ impl SlicedMemory<'_> {
     }
 }
 
-/// `rtl/` with the board's top level, the constraints, the scripts, and the image if it goes in flash.
+/// `rtl/` with the board's top level, the constraints, the scripts, and what goes in flash.
 pub fn files(design: &Design, board: &Board) -> Result<Vec<File>, Error> {
     let mut files = rtl(design)?;
     let budget = board.ram_budget(design)?;
@@ -70,17 +72,24 @@ pub fn files(design: &Design, board: &Board) -> Result<Vec<File>, Error> {
     let recipe = &Recipe::new(design, board);
     let constraints = recipe.constraints;
     let constraints_type = constraints.rsplit('.').next().unwrap_or_default().to_uppercase();
-    let has_pll = matches!(board.clock_source(), ClockSource::Pll { .. });
+    let ports = board_ports(design, board);
+    let has_primitive = |port: &BoardPort| port.is_inside() || port.role.purpose == Purpose::SdramClock;
+    let stand_ins = match board.clock_source() {
+        ClockSource::Pll { .. } => Some(("sim/pll.v", PLL_STAND_IN)),
+        _ if board.fpga.family == Family::Ecp5 && ports.iter().any(has_primitive) => Some(("sim/pins.v", ECP5_STAND_INS)),
+        ClockSource::Oscillator { .. } => None,
+    };
+    let core = FuseSocCore { sources, constraints, constraints_type, stand_ins: stand_ins.map(|(path, _)| path) };
     files.extend([
-        File::new(constraints, constraints::text(board.fpga.family, &board_ports(design, board))),
+        File::new(constraints, constraints::text(board.fpga.family, &ports)),
         File::render("synth.ys", &synthesis::Script::new(design, board, sources))?,
         File::render("Makefile", &Makefile { recipe, writes_flash: board.tools.loader_writes_flash })?,
-        File::render("eceval.core", &FuseSocCore { sources, constraints, constraints_type, has_pll })?,
+        File::render("eceval.core", &core)?,
     ]);
     files.extend(synthesis::maps(board));
     files.extend(test_bench(design)?);
-    files.extend(has_pll.then(|| File::new("sim/pll.v", PLL_STAND_IN)));
-    files.extend(recipe.image_address.map(|_| File::new("image.bin", design.image.bytes())));
+    files.extend(stand_ins.map(|(path, text)| File::new(path, text)));
+    files.extend(design.flash_address().map(|_| File::new(recipe::FLASH_FILE, design.flash_bytes())));
     Ok(files)
 }
 

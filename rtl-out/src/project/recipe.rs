@@ -1,7 +1,6 @@
 //! The commands from Verilog to a board. Both `eceval build` and the Makefile follow them.
 
-use eceval_datapath::units::flash;
-use eceval_datapath::{Boot, Design};
+use eceval_datapath::Design;
 
 use crate::board::{Board, Family};
 use crate::output::ledger;
@@ -13,6 +12,7 @@ pub(crate) const TIMING: &str = "timing.json";
 /// What `eceval build` adds to the files that `make` would give.
 pub(crate) const DELAYS: &str = "eceval.sdf";
 pub const REPORT: &str = "report.json";
+pub(super) const FLASH_FILE: &str = "image.bin";
 
 /// One run of a tool, in the project's folder.
 pub(crate) struct Step {
@@ -33,11 +33,19 @@ impl Step {
     }
 }
 
+/// How the image and any microcode get into the flash.
+pub(crate) enum FlashData {
+    None,
+    /// An iCE40 loads itself from the flash, so one file has the bitstream, and the data at this address.
+    InBitstream(u32),
+    /// The loader writes them first, and leaves the rest of the flash as it is.
+    Apart(Step),
+}
+
 pub(crate) struct Recipe {
     pub(crate) constraints: &'static str,
     pub(crate) bitstream: &'static str,
-    /// Where the image goes in the bitstream's file, so that one load writes both.
-    pub(crate) image_address: Option<u32>,
+    pub(crate) flash_data: FlashData,
     pub(crate) synthesis: Step,
     pub(crate) routing: Step,
     pub(crate) packing: Step,
@@ -59,22 +67,28 @@ impl Recipe {
             }
             Family::Gowin => (
                 format!("--device {package} --vopt family={device} --vopt cst={constraints} --write"),
-                format!("-d {device} -o"),
+                format!("-d {device} {} -o", design.flash_address().map_or("", |_| "--mspi_as_gpio")),
             ),
         };
         let (first, second) =
             if board.fpga.family == Family::Gowin { (bitstream, routed) } else { (routed, bitstream) };
         let (mhz, options) = (board.clock.run_mhz, board.tools.place_and_route.join(" "));
         let route = format!("--json eceval.json {target} {routed} --freq {mhz} --report {TIMING} {options}");
-        let load = format!("{} {bitstream}", board.tools.loader.join(" "));
-        let needs = BoardNeeds::new(board);
+        let (loader, needs) = (board.tools.loader.join(" "), BoardNeeds::new(board));
+        let load = format!("{loader} {bitstream}");
+        let flash_data = match (design.flash_address(), board.fpga.family) {
+            (None, _) => FlashData::None,
+            (Some(address), Family::Ice40) => FlashData::InBitstream(address),
+            (Some(address), family) => {
+                let which = if family == Family::Gowin { "--external-flash" } else { "" };
+                let write = format!("{loader} --write-flash {which} --file-type bin --offset {address} {FLASH_FILE}");
+                FlashData::Apart(Step::new(needs.loading, &write, FLASH_FILE, "flash.log"))
+            }
+        };
         Self {
             constraints,
             bitstream,
-            image_address: match design.image.boot {
-                Boot::Flash(address) if design.pins().any(|placed| placed.pin.name == flash::PINS) => Some(address),
-                _ => None,
-            },
+            flash_data,
             // Once it has run ABC, YoWASP's Yosys prints nothing more, not even an error. Only its log has that.
             synthesis: Step::new(needs.synthesis, "-q -l synthesis.log -s synth.ys", "eceval.json", "synthesis.log"),
             routing: Step::new(needs.routing, &route, routed, "route.log"),
@@ -87,6 +101,12 @@ impl Recipe {
         [&self.synthesis, &self.routing, &self.packing, &self.loading]
     }
 
+    /// The runs of the loader, in order.
+    pub(crate) fn loads(&self) -> impl Iterator<Item = &Step> {
+        let writing = if let FlashData::Apart(step) = &self.flash_data { Some(step) } else { None };
+        writing.into_iter().chain([&self.loading])
+    }
+
     /// The files that `make` has the tools write.
     pub(super) fn made(&self) -> [&'static str; 6] {
         [self.synthesis.product, self.synthesis.log, self.routing.product, self.bitstream, CELL_COUNTS, TIMING]
@@ -94,7 +114,8 @@ impl Recipe {
 
     /// Those, and the files that `eceval build` adds.
     pub(crate) fn products(&self) -> Vec<&'static str> {
-        let logs = self.steps().map(|step| step.log).into_iter().filter(|log| !self.made().contains(log));
+        let steps = [&self.synthesis, &self.routing, &self.packing].into_iter().chain(self.loads());
+        let logs = steps.map(|step| step.log).filter(|log| !self.made().contains(log));
         self.made().into_iter().chain(logs).chain([DELAYS, REPORT]).collect()
     }
 

@@ -1,7 +1,7 @@
 //! The Yosys script, and the RAMs that it must come to.
 
 use askama::Template;
-use eceval_datapath::{Access, Control, Design};
+use eceval_datapath::{Access, Backing, Control, Design};
 
 use crate::File;
 use crate::board::{Board, Family};
@@ -15,14 +15,28 @@ pub(crate) struct RamCount {
     pub(crate) most: u64,
 }
 
+/// A cache needs two ports.
+fn uses_single_port_rams(design: &Design, board: &Board) -> bool {
+    board.fpga.single_port_rams > 0 && design.memory.backing == Backing::Ram
+}
+
 /// Block RAMs, then single-port RAMs if there are any.
 pub(crate) fn ram_counts(design: &Design, board: &Board) -> Vec<RamCount> {
     let fpga = &board.fpga;
     // Synthesis drops the cdrs of a memory that is only a stack, and bits that never vary. So these are floors.
     let halves = if design.uses_access(|access| access == Access::Allocate) { 2 } else { 0 };
-    let list_bits = halves * u64::from(design.memory.cells) * u64::from(design.word_bits());
-    let control_bits = if design.control == Control::Rom { design.microcode_bits() } else { 0 };
-    let block_bits = control_bits + if fpga.single_port_rams == 0 { list_bits } else { 0 };
+    let is_single_port = uses_single_port_rams(design, board);
+    let cells = match design.memory.backing {
+        Backing::Sdram { cache_cells, .. } => cache_cells,
+        Backing::Ram | Backing::External => design.memory.cells,
+    };
+    let list_bits = halves * u64::from(cells) * u64::from(design.word_bits());
+    let control_bits = match design.control {
+        Control::Rom => design.microcode_bits(),
+        Control::Logic => 0,
+        Control::Paged { resident } => u64::from(2 * resident * design.encoding.width()),
+    };
+    let block_bits = control_bits + if is_single_port { 0 } else { list_bits };
     let mut counts = vec![RamCount {
         kind: "block RAMs",
         cells: match fpga.family {
@@ -36,7 +50,7 @@ pub(crate) fn ram_counts(design: &Design, board: &Board) -> Vec<RamCount> {
     counts.extend((fpga.single_port_rams > 0).then_some(RamCount {
         kind: "single-port RAMs",
         cells: &["SB_SPRAM256KA"],
-        least: 2 * halves,
+        least: if is_single_port { 2 * halves } else { 0 },
         most: fpga.single_port_rams.into(),
     }));
     counts
@@ -68,6 +82,7 @@ pub(super) struct Script<'a> {
 impl<'a> Script<'a> {
     pub(super) fn new(design: &Design, board: &Board, sources: &'a [String]) -> Self {
         let is_ultra_plus = board.fpga.single_port_rams > 0;
+        let is_huge = uses_single_port_rams(design, board);
         let command = match board.fpga.family {
             Family::Ice40 if is_ultra_plus => "synth_ice40 -spram -dsp",
             Family::Ice40 => "synth_ice40",
@@ -78,7 +93,7 @@ impl<'a> Script<'a> {
         };
         Self {
             sources,
-            memory_style: (design.memory.cells > 0).then_some(if is_ultra_plus { "huge" } else { "block" }),
+            memory_style: (design.memory.cells > 0).then_some(if is_huge { "huge" } else { "block" }),
             command: board.tools.synthesis.iter().fold(command.to_owned(), |line, option| line + " " + option),
             ice40_libraries: (board.fpga.family == Family::Ice40).then_some(if is_ultra_plus {
                 "-lib +/ice40/brams.txt -lib +/ice40/spram.txt"

@@ -9,7 +9,7 @@ mod ports;
 mod view;
 
 use askama::Template;
-use eceval_datapath::{Command, CoreWire, Design, Field, Line, Port, console};
+use eceval_datapath::{Backing, Command, CoreWire, Design, Field, Line, Port, cache, console};
 
 use crate::{Error, File};
 pub use bench::test_bench;
@@ -40,6 +40,13 @@ modules! {
     ImageRom = "image.v",
 }
 
+#[derive(Template)]
+#[template(path = "cached_memory.v", escape = "none")]
+struct CachedMemory<'a> {
+    v: &'a View<'a>,
+    cache_cells: u32,
+}
+
 /// The words in each bank of the control store.
 pub(crate) fn control_store_depths(design: &Design) -> Vec<u32> {
     view::banks(design).iter().map(|bank| 1 << bank.bits).collect()
@@ -60,8 +67,14 @@ pub fn rtl(design: &Design) -> Result<Vec<File>, Error> {
     add("eceval_decoder", Decoder { v }.render()?);
     add("eceval_sequencer", Sequencer { v }.render()?);
     add("eceval_registers", Registers { v }.render()?);
-    if v.has_memory() {
-        add("eceval_memory", Memory { v }.render()?);
+    let mut circuits: Vec<_> = design.units().map(|(_, unit)| unit.circuit.clone()).collect();
+    match design.memory.backing {
+        Backing::Ram if v.has_memory() => add("eceval_memory", Memory { v }.render()?),
+        Backing::Sdram { cache_cells, .. } => {
+            add("eceval_memory", CachedMemory { v, cache_cells }.render()?);
+            circuits.push(cache::circuit());
+        }
+        Backing::Ram | Backing::External => {}
     }
     if v.has_image() {
         add("eceval_image", ImageRom { v }.render()?);
@@ -69,7 +82,6 @@ pub fn rtl(design: &Design) -> Result<Vec<File>, Error> {
     if v.is_shaped() {
         add("eceval_cut", include_str!("../../templates/shaped/cut.v").into());
     }
-    let mut circuits: Vec<_> = design.units().map(|(_, unit)| unit.circuit.clone()).collect();
     if design.has_streams() {
         add("eceval_console", include_str!("../../templates/console.v").into());
         add("eceval_fifo_ram", include_str!("../../templates/fifo_ram.v").into());

@@ -65,6 +65,7 @@ pub enum Carries<'a> {
     /// An output that the core's or the top's own text drives.
     Out,
     Pin(PlacedPin<'a>),
+    PartPin(PlacedPin<'a>),
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -117,8 +118,9 @@ pub(super) fn shared_ports<'a>(design: &'a Design, names: &Names) -> Vec<ChipPor
         }
     }
     ports.extend([shown("phase", CoreWire::Phase), shown("collecting", CoreWire::Collecting)]);
-    let pin = |pin: PlacedPin<'a>| ChipPort { wire: Wire::new(pin.pin.port(), pin.bits()), carries: Carries::Pin(pin) };
-    ports.extend(design.pins().map(pin));
+    let wire = |placed: PlacedPin| Wire::new(placed.pin.port(), placed.bits());
+    ports.extend(design.pins().map(|pin| ChipPort { wire: wire(pin), carries: Carries::Pin(pin) }));
+    ports.extend(design.part_pins().map(|pin| ChipPort { wire: wire(pin), carries: Carries::PartPin(pin) }));
     ports
 }
 

@@ -2,12 +2,12 @@
 
 mod buses;
 mod dispatch;
+mod stall;
 mod tree;
 mod units;
 
 use std::collections::BTreeSet;
 
-use eceval_datapath::units::status::has_phases;
 use eceval_datapath::{
     Action, Boot, Command, Control, CoreWire, Design, Field, Gates, Kind, Line, Port, Raised, RegisterId, Role, Trap,
     Word,
@@ -268,11 +268,7 @@ impl<'a> View<'a> {
     }
 
     pub(super) fn has_image(&self) -> bool {
-        self.has(Line::In(Port::Image))
-    }
-
-    pub(super) fn has_phases(&self) -> bool {
-        has_phases(self.design)
+        self.has(Line::In(Port::Image)) && !self.is_paged()
     }
 
     pub(super) fn bank_of(&self, address: u32) -> usize {
@@ -314,7 +310,7 @@ impl<'a> View<'a> {
     pub(super) fn shown_wires(&self) -> Vec<(String, &'static str)> {
         let shown = |port: ChipPort| match port.carries {
             Carries::Wire(wire) => Some((port.wire.name, wire.name())),
-            Carries::In(_) | Carries::Out | Carries::Pin(_) => None,
+            Carries::In(_) | Carries::Out | Carries::Pin(_) | Carries::PartPin(_) => None,
         };
         self.core_ports().into_iter().filter_map(shown).collect()
     }

@@ -39,19 +39,23 @@ all: {{ recipe.bitstream }}
 	{{ recipe.routing.make_command() }} --seed $(SEED) $(or_fail)
 	$(tell_eceval)
 
-{{ recipe.bitstream }}: {{ recipe.routing.product }}{% if recipe.image_address.is_some() %} image.bin{% endif %}
+{{ recipe.bitstream }}: {{ recipe.routing.product }}{% if let FlashData::InBitstream(_) = recipe.flash_data %} image.bin{% endif %}
 	{{ recipe.packing.make_command() }}
-{%- if let Some(address) = recipe.image_address %}
+{%- if let FlashData::InBitstream(address) = recipe.flash_data %}
 	test $$(wc -c < $@) -le {{ address }}
 	dd if=image.bin of=$@ bs=4096 seek={{ address / 4096 }}
 {%- endif %}
 	$(tell_eceval)
 {% if writes_flash %}
 # This writes the board's flash, in place of what it holds.
+{%- else if let FlashData::Apart(_) = recipe.flash_data %}
+# This writes image.bin to the board's flash, and leaves the rest of that as it is.
 {%- endif %}
 # After some failures the loader only says so, and its status is still zero.
 load: {{ recipe.bitstream }}
-	({{ recipe.loading.make_command() }} 2>&1 || echo FAIL) | awk '{ print } /{{ LOADER_FAILURE }}/ { bad = 1 } END { exit bad }'
+{%- for step in recipe.loads() %}
+	({{ step.make_command() }} 2>&1 || echo FAIL) | awk '{ print } /{{ LOADER_FAILURE }}/ { bad = 1 } END { exit bad }'
+{%- endfor %}
 
 clean:
 	rm -f {{ recipe.made().join(" ") }}

@@ -3,8 +3,8 @@
 // It runs at {{ board.clock.run_mhz }} MHz, from a {{ board.clock.oscillator_mhz }} MHz oscillator. No pin of the serial port resets it.
 
 module eceval_board (
-{%- for port in pins %}
-  {{ port.wire.declaration() }}{% if !loop.last %},{% endif %}
+{%- for port in self.outer_ports() %}
+  {{ port.declaration() }}{% if !loop.last %},{% endif %}
 {%- endfor %}
 );
 {% match board.clock_source() %}
@@ -97,10 +97,30 @@ module eceval_board (
     else if (phase == 3'd{{ self.code(Phase::Failing) }}) failed <= 1'b1;
   end
 {%- endif %}
+{%- if self.has_sdram() %}
+
+  // The SDRAM's clock rises in the middle of each cycle, which gives commands half a cycle to settle and to hold.
+{%- if board.fpga.family == Family::Ecp5 %}
+  wire inverted_clk;
+
+  ODDRX1F u_sdram_clock (.SCLK(clk), .RST(1'b0), .D0(1'b0), .D1(1'b1), .Q(inverted_clk));
+{%- else %}
+  wire inverted_clk = !clk;
+{%- endif %}
+{%- endif %}
+{%- for port in pins %}
+{%- if port.is_inside() %}
+
+  // The flash's clock is a pin of the FPGA's configuration logic.
+  wire {{ port.wire.name }};
+
+  USRMCLK u_flash_clock (.USRMCLKI({{ port.wire.name }}), .USRMCLKTS(1'b0));
+{%- endif %}
+{%- endfor %}
 
   // Until reset has taken hold, the serial line is kept idle.
 {%- for port in pins %}
-{%- if !port.wire.is_input() %}
+{%- if port.way != Way::In %}
   assign {{ port.wire.name }} = {{ self.driver(port) }};
 {%- endif %}
 {%- endfor %}

@@ -6,17 +6,17 @@
 module eceval_dispatch (
   input  wire [{{ tables - 1 }}:0] tables_i,
   input  wire [6:0] tag_i,
-  output wire [{{ v.state_bits }}:0] arm_o  // a one and the arm's address, or zero if the tag has no arm
+  output wire [{{ v.next_bits() }}:0] arm_o  // a one and the arm's address, or zero if the tag has no arm
 );
 {%- for row in rows.iter() %}
 
-  reg [{{ v.state_bits }}:0] {{ row.name }};
+  reg [{{ v.next_bits() }}:0] {{ row.name }};
 
   always @(*) begin
     (* rom_style = "logic" *)
     casez (tag_i[3:0])
 {%- for (pattern, target) in row.arms %}
-      4'b{{ pattern }}: {{ row.name }} = {1'b1, {{ v.state(target.to_owned()) }}};  // {{ v.state_name(target.to_owned()) }}
+      4'b{{ pattern }}: {{ row.name }} = {1'b1, {{ v.next_bits() }}'d{{ v.placed_address(target.to_owned()) }}};  // {{ v.state_name(target.to_owned()) }}
 {%- endfor %}
 {%- if !row.is_full %}
       default: {{ row.name }} = 0;
@@ -29,8 +29,8 @@ module eceval_dispatch (
   eceval_cut u_{{ test.name }} ({{ test.name }}, {{ test.value }});
 {%- endfor %}
 {% for gate in tree.gates %}
-  wire [{{ v.state_bits }}:0] {{ gate.name }};
-  eceval_cut #({{ v.state_bits + 1 }}) u_{{ gate.name }} ({{ gate.name }}, {{ gate.value }});
+  wire [{{ v.next_bits() }}:0] {{ gate.name }};
+  eceval_cut #({{ v.next_bits() + 1 }}) u_{{ gate.name }} ({{ gate.name }}, {{ gate.value }});
 {%- endfor %}
 
   assign arm_o = {% if tree.parts.is_empty() %}0{% else %}{{ tree.parts.join(" | ") }}{% endif %};

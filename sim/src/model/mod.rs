@@ -2,17 +2,20 @@
 
 mod decode;
 mod links;
+mod stalls;
 mod units;
 
 use std::sync::Arc;
 
+use eceval_datapath::cache::Use;
 use eceval_datapath::unit::Core;
 use eceval_datapath::units::counters::Counts;
-use eceval_datapath::{Boot, Cell, Design, Function, Kind, Phase, Role, Stop, Tag, Trap, Word};
+use eceval_datapath::{Boot, Cell, Design, Function, Kind, Phase, Role, Stall, Stop, Tag, Trap, Word};
 
 use crate::{Counters, Engine, Error, Inputs, MemoryWrite, Pins, State};
 use decode::{CAR, CDR, Code, Decoded, FIRST_REGISTER, Slots, Steer, Work};
 use links::Links;
+use stalls::Stalls;
 use units::Units;
 
 /// What the memory's output holds after a write. It is no valid word, so a microprogram that relied on the old
@@ -34,6 +37,8 @@ pub struct Model {
     timeout_waits: bool,
     stopped: Option<Stop>,
     write: Option<MemoryWrite>,
+    stalls: Stalls,
+    stall: Option<Stall>,
 
     address_mask: u32,
     state_mask: u32,
@@ -74,6 +79,8 @@ impl Model {
             timeout_waits: false,
             stopped: None,
             write: None,
+            stalls: Stalls::new(&design),
+            stall: None,
             address_mask: design.address_mask(),
             state_mask: (1 << design.microaddress_bits()) - 1,
             temporaries: first + kept..first + design.registers.len(),
@@ -100,16 +107,32 @@ impl Model {
         self.address = address;
         self.links = Links::new(self.design.call_depth);
         (self.interrupt_waits, self.timeout_waits) = (false, false);
+        if reset {
+            self.stalls.reset(&self.design, self.core.now);
+        } else {
+            self.stalls.start(self.core.now);
+        }
         (self.core, self.units) = (Core::new(&self.design), Units::new(&self.design, levels));
     }
 
     /// Runs words until one needs attention, and gives the number of allocations and of instructions.
-    /// With `WATCHED` it runs one word, and notes its write.
-    fn run<const WATCHED: bool>(&mut self, limit: u64) -> (Option<Break>, u64, u64) {
+    /// With `WATCHED` it runs one word, and notes its write. A design that cannot stall runs faster without `STALLS`.
+    fn run<const WATCHED: bool, const STALLS: bool>(&mut self, limit: u64) -> (Option<Break>, u64, u64) {
         let code = self.code.clone();
         let end = self.core.now.saturating_add(limit);
         let (mut address, mut conses, mut instructions) = (self.address, 0, 0);
         let outcome = loop {
+            if STALLS {
+                let hold = self.stalls.hold(address, self.core.now);
+                self.stall = hold.map(|(cause, _)| cause);
+                if let Some((_, until)) = hold {
+                    self.core.now = until.min(end);
+                    if self.core.now == end {
+                        break None;
+                    }
+                    continue;
+                }
+            }
             let Some(word) = code.words.get(address as usize) else {
                 // Only a corrupt microprogram gets here. The hardware would run noise.
                 self.core.now += 1;
@@ -124,19 +147,19 @@ impl Model {
             let mut outcome = None;
             match word.work {
                 Work::None => {}
-                Work::Read => self.read(self.slots[usize::from(word.read)]),
-                Work::Pop => outcome = self.pop(),
+                Work::Read => self.read::<STALLS>(self.slots[usize::from(word.read)]),
+                Work::Pop => outcome = self.pop::<STALLS>(),
                 Work::Save => {
                     self.core.stack.count();
-                    outcome = self.push::<WATCHED>(a, 0);
+                    outcome = self.push::<WATCHED, STALLS>(a, 0);
                 }
-                Work::Push => outcome = self.push::<WATCHED>(a, 0),
-                Work::PushBoth => outcome = self.push::<WATCHED>(a, b),
-                Work::WriteCar => self.store::<WATCHED>(b, Some(a), None),
-                Work::WriteCdr => self.store::<WATCHED>(a, None, Some(b)),
+                Work::Push => outcome = self.push::<WATCHED, STALLS>(a, 0),
+                Work::PushBoth => outcome = self.push::<WATCHED, STALLS>(a, b),
+                Work::WriteCar => self.store::<WATCHED, STALLS>(b, Some(a), None),
+                Work::WriteCdr => self.store::<WATCHED, STALLS>(a, None, Some(b)),
                 Work::Allocate(tag) => {
                     let (cell, is_exhausted) = self.core.heap.allocate();
-                    self.store::<WATCHED>(cell, Some(a), Some(b));
+                    self.store::<WATCHED, STALLS>(cell, Some(a), Some(b));
                     (result, outcome) = (Word::new(tag, cell).0, self.fault(is_exhausted, Trap::HeapExhausted));
                     conses += 1;
                 }
@@ -144,6 +167,7 @@ impl Model {
                 Work::PushLink => self.links.push(b & self.state_mask),
                 Work::TakeImage => result = self.image_word.0,
                 Work::FetchImage => {
+                    self.stalls.fetch_image(self.core.now);
                     let cell = self.design.image.cells.get(b as usize / 2);
                     self.image_word = cell.map_or(Word(0), |cell| cell[b as usize % 2]);
                 }
@@ -216,14 +240,22 @@ impl Model {
     }
 
     #[inline(always)]
-    fn read(&mut self, address: u32) {
-        let [car, cdr] = self.memory[(address & self.address_mask) as usize];
+    fn read<const STALLS: bool>(&mut self, address: u32) {
+        let address = address & self.address_mask;
+        if STALLS {
+            self.stalls.access(address, Use::Read, self.core.now);
+        }
+        let [car, cdr] = self.memory[address as usize];
         (self.slots[usize::from(CAR)], self.slots[usize::from(CDR)]) = (car, cdr);
     }
 
     #[inline(always)]
-    fn store<const WATCHED: bool>(&mut self, address: u32, car: Option<u32>, cdr: Option<u32>) {
+    fn store<const WATCHED: bool, const STALLS: bool>(&mut self, address: u32, car: Option<u32>, cdr: Option<u32>) {
         let address = address & self.address_mask;
+        if STALLS {
+            let how = if car.is_some() && cdr.is_some() { Use::WriteWhole } else { Use::WriteHalf };
+            self.stalls.access(address, how, self.core.now);
+        }
         let cell = &mut self.memory[address as usize];
         *cell = [car.unwrap_or(cell[0]), cdr.unwrap_or(cell[1])];
         (self.slots[usize::from(CAR)], self.slots[usize::from(CDR)]) = (NOISE, NOISE);
@@ -233,16 +265,16 @@ impl Model {
     }
 
     #[inline(always)]
-    fn push<const WATCHED: bool>(&mut self, car: u32, cdr: u32) -> Option<Break> {
+    fn push<const WATCHED: bool, const STALLS: bool>(&mut self, car: u32, cdr: u32) -> Option<Break> {
         let (slot, overflows) = self.core.stack.push();
-        self.store::<WATCHED>(slot, Some(car), Some(cdr));
+        self.store::<WATCHED, STALLS>(slot, Some(car), Some(cdr));
         self.fault(overflows, Trap::StackOverflow)
     }
 
     #[inline(always)]
-    fn pop(&mut self) -> Option<Break> {
+    fn pop<const STALLS: bool>(&mut self) -> Option<Break> {
         let (slot, underflows) = self.core.stack.pop();
-        self.read(slot);
+        self.read::<STALLS>(slot);
         self.fault(underflows, Trap::StackUnderflow)
     }
 
@@ -264,7 +296,7 @@ impl Model {
 
 impl Engine for Model {
     fn advance(&mut self, inputs: Inputs, limit: u64) -> Result<u64, Error> {
-        self.write = None;
+        (self.write, self.stall) = (None, None);
         if inputs.reset || inputs.start {
             self.clear(inputs);
             return Ok(1);
@@ -278,13 +310,15 @@ impl Engine for Model {
         let (status, began, was_running) = (self.core.status, self.core.now, self.stopped.is_none());
         let can_interrupt = !status.is_shielded() && status.phase() != Phase::Booting;
         let due = can_interrupt && (self.interrupt_waits || self.timeout_waits);
-        let (outcome, conses, instructions) = match limit <= 1 || due || inputs.interrupt || inputs.timeout {
-            true => self.run::<true>(1),
-            false => self.run::<false>(limit),
+        let is_single = limit <= 1 || due || inputs.interrupt || inputs.timeout;
+        let (outcome, conses, instructions) = match (is_single, self.design.can_stall()) {
+            (true, _) => self.run::<true, true>(1),
+            (false, true) => self.run::<false, true>(limit),
+            (false, false) => self.run::<false, false>(limit),
         };
         match outcome {
             Some(Break::Trap(trap)) => self.trap(trap),
-            _ if due => {
+            _ if due && self.stall.is_none() => {
                 self.trap(if self.interrupt_waits { Trap::Interrupt } else { Trap::Timeout });
                 (self.interrupt_waits, self.timeout_waits) = (false, false);
                 // The handler would never see a byte that this word took.
@@ -322,7 +356,7 @@ impl Engine for Model {
         state.registers.clear();
         state.registers.extend(self.slots[usize::from(FIRST_REGISTER)..self.temporaries.end].iter().copied().map(Word));
         (state.address, state.link, state.write) = (self.address, self.links.top(), self.write);
-        (state.stack_pointer, state.free) = (stack.slots_in_use, heap.free);
+        (state.stack_pointer, state.free, state.stall) = (stack.slots_in_use, heap.free, self.stall);
         let (pushes, max_depth) = (stack.pushes, stack.max_depth.into());
         state.counters = Counters { cycles, conses, collections, instructions, pushes, max_depth };
     }

@@ -2,7 +2,7 @@
 
 use askama::Template;
 use eceval_rtl_out::board::Family;
-use eceval_rtl_out::project::PLL_STAND_IN;
+use eceval_rtl_out::project::{ECP5_STAND_INS, PLL_STAND_IN};
 use eceval_rtl_out::{Error, File};
 
 #[derive(Template)]
@@ -20,7 +20,7 @@ pub(super) fn models(family: Family) -> Result<File, Error> {
     const PATH: &str = "cells.v";
     match family {
         Family::Ice40 => Ok(File::new(PATH, PLL_STAND_IN)),
-        Family::Ecp5 => File::render(PATH, &Ecp5),
+        Family::Ecp5 => Ok(File::new(PATH, Ecp5.render()? + "\n" + ECP5_STAND_INS)),
         Family::Gowin => File::render(PATH, &Gowin),
     }
 }

@@ -1,25 +1,25 @@
-//! A board's synthesized netlist under Verilator, from power-up, through its serial and flash pins alone.
+//! A board's synthesized netlist under Verilator, from power-up, through its serial pins and those of its memories alone.
 
 mod cells;
+mod probe;
 mod serial;
 mod transcript;
 
 use std::path::Path;
 
-use askama::Template;
 use eceval_datapath::keys::{CTRL_C, END_OF_INPUT};
-use eceval_datapath::units::flash;
-use eceval_datapath::{Boot, Cell, Design, Kind, Phase};
+use eceval_datapath::{Backing, Cell, Design, Kind, Phase};
 use eceval_rtl_out::File;
-use eceval_rtl_out::board::{Board, ClockSource, Purpose};
+use eceval_rtl_out::board::{Board, ClockSource};
 use eceval_rtl_out::flow::{Flow, Goal};
 use eceval_rtl_out::output::Overwrite;
-use eceval_rtl_out::project::{BoardPort, board_ports};
+use eceval_rtl_out::project::board_ports;
 use eceval_rtl_out::tools::SIMULATOR;
 
-use crate::flash::Flash;
+use crate::parts::{Flash, Parts, Refusal};
 use crate::verilator::{Instance, SHIM, Signals, Verilator};
 use crate::{Engine, Heard, Inputs, Pins, Receipt, State};
+use probe::Probe;
 use serial::Serial;
 use transcript::{Item, Transcript};
 
@@ -50,34 +50,16 @@ pub enum Error {
     Verilator(#[from] crate::verilator::Error),
 }
 
-#[derive(Template)]
-#[template(path = "netlist_probe.v", escape = "none")]
-struct Probe<'a> {
-    ports: Vec<BoardPort<'a>>,
-}
-
-impl Probe<'_> {
-    fn driver(&self, port: &BoardPort) -> String {
-        match port.role.purpose {
-            Purpose::Clock => "clk_i".into(),
-            // The shim starts with its inputs low, and the line must start idle.
-            Purpose::SerialRx => "(!inputs_i[0])".into(),
-            _ if port.role.key == flash::IN => "inputs_i[1]".into(),
-            _ => format!("{}'d0", port.wire.bits),
-        }
-    }
-
-    fn level(&self, key: &str) -> String {
-        let port = self.ports.iter().find(|port| port.role.key == key);
-        port.map_or("1'b0".into(), |port| format!("{}{}", if port.group.active_low { "!" } else { "" }, port.wire.name))
-    }
-}
-
 /// As an [`Engine`], it shows the streams and phases that the serial line implies, and no state.
 pub struct Netlist {
     instance: Instance,
+    /// One that the microcode works.
     flash: Option<Flash>,
     flash_data: bool,
+    parts: Option<Parts>,
+    /// An SDRAM is clocked by its own pin, and this is the level that the pin had.
+    sdram_clock: Option<bool>,
+    ticks_a_cycle: u64,
     serial: Serial,
     receipt: Receipt,
     transcript: Transcript,
@@ -114,7 +96,7 @@ impl Netlist {
         }
         let verilator = Verilator::find(SIMULATOR)?;
         let netlist = synthesize(design, board)?;
-        let probe = File::render("probe.v", &Probe { ports: board_ports(design, board) });
+        let probe = File::render("probe.v", &Probe { design, ports: board_ports(design, board) });
         let own = probe.and_then(|probe| Ok([cells::models(board.fpga.family)?, probe, File::new("shim.cpp", SHIM)]));
         // Of two modules with one name Verilator keeps the first, so a model here hides a black box of Yosys's.
         let files: Vec<_> = own.map_err(crate::verilator::Error::from)?.into_iter().chain(netlist).collect();
@@ -122,17 +104,18 @@ impl Netlist {
         let instance = verilator.instance(&files, &[VERILATOR_FLAGS, tracing].concat(), waves)?;
 
         // The PLL's stand-in passes its input on, so there the probe's clock is the chip's.
-        let ticks_per_second = match board.clock_source() {
-            ClockSource::Oscillator { halvings } => design.clock_hz << halvings,
-            ClockSource::Pll { .. } => design.clock_hz,
+        let ticks_a_cycle = match board.clock_source() {
+            ClockSource::Oscillator { halvings } => 1 << halvings,
+            ClockSource::Pll { .. } => 1,
         };
+        let ticks_per_second = design.clock_hz * ticks_a_cycle;
         Ok(Self {
             instance,
-            flash: match design.image.boot {
-                Boot::Flash(address) => Some(Flash::new(address, design.image.bytes(), ticks_per_second)),
-                _ => None,
-            },
+            flash: Flash::new(design, ticks_per_second).filter(|_| design.resident_words().is_none()),
             flash_data: true,
+            parts: Parts::new(design, false),
+            sdram_clock: matches!(design.memory.backing, Backing::Sdram { .. }).then_some(false),
+            ticks_a_cycle: ticks_a_cycle.into(),
             serial: Serial::new(ticks_per_second.into()),
             receipt: Receipt::default(),
             transcript: Transcript::new(),
@@ -168,20 +151,31 @@ impl Netlist {
     }
 
     /// Runs until a pin changes or the serial port has work to do.
-    fn run(&mut self, limit: u64) {
+    fn run(&mut self, limit: u64) -> Result<(), Refusal> {
         let inputs = u64::from(!self.serial.transmit(self.now)) | u64::from(self.flash_data) << 1;
         let until_due = self.serial.deadline().map_or(QUIET_TICKS, |deadline| deadline.saturating_sub(self.now));
-        let (ticks, pins) = self.instance.advance(Signals::new(inputs, 0), limit.min(until_due).max(1));
+        let limit = if self.parts.is_some() { 1 } else { limit.min(until_due).max(1) };
+        let answer = self.parts.as_ref().map(Parts::answer).unwrap_or_default();
+        let (ticks, pins) = self.instance.advance(Signals::new(inputs, answer.driven, answer.levels), limit);
         self.now += ticks;
-        let [data, clock, selected, line] = [16, 17, 18, 19].map(|place| pins.fixed >> place & 1 == 1);
+        let [data, clock, selected, line, sdram_clock] = [16, 17, 18, 19, 20].map(|place| pins.fixed >> place & 1 == 1);
         if let Some(flash) = &mut self.flash {
-            self.flash_data = flash.drive(selected, clock, data, self.now);
+            self.flash_data = flash.drive(selected, clock, [data, true], self.now)[1].unwrap_or(true);
+        }
+        let is_edge = match &mut self.sdram_clock {
+            // Pins are seen after each fall of the probe's clock, so one at that rate is never seen low.
+            Some(level) => (!std::mem::replace(level, sdram_clock) || self.ticks_a_cycle == 1) && sdram_clock,
+            None => self.now.is_multiple_of(self.ticks_a_cycle),
+        };
+        if let Some(parts) = self.parts.as_mut().filter(|_| is_edge) {
+            parts.clock(pins.parts())?;
         }
         match self.serial.receive(self.now, line) {
             Some(byte) => self.hear(byte),
             None if self.now - self.last_heard > QUIET_TICKS => self.transcript.begin_evaluating(),
             None => {}
         }
+        Ok(())
     }
 
     fn hear(&mut self, byte: u8) {
@@ -210,7 +204,7 @@ impl Engine for Netlist {
         }
         let start = self.now;
         while self.transcript.items.is_empty() && self.turn != Turn::Host && self.now - start < limit {
-            self.run(limit - (self.now - start));
+            self.run(limit - (self.now - start))?;
         }
         match self.transcript.items.pop_front() {
             Some(Item::Decoration(byte)) => (self.pins.sent, self.pins.decoration) = (Some(byte), true),

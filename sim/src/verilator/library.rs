@@ -22,16 +22,27 @@ pub(crate) struct Signals {
     pub(crate) fixed: u64,
     /// Those of the units' pins, the lowest word first.
     levels: [u32; 4],
+    /// Those of the pins that lead to parts.
+    parts: [u32; 4],
 }
 
 impl Signals {
-    pub(crate) fn new(fixed: u64, levels: Levels) -> Self {
-        Self { fixed, levels: [0, 32, 64, 96].map(|low| (levels >> low) as u32) }
+    pub(crate) fn new(fixed: u64, levels: Levels, parts: Levels) -> Self {
+        let [levels, parts] = [levels, parts].map(|bits| [0, 32, 64, 96].map(|low| (bits >> low) as u32));
+        Self { fixed, levels, parts }
     }
 
     pub(crate) fn levels(self) -> Levels {
-        self.levels.iter().rfold(0, |higher, &word| higher << 32 | Levels::from(word))
+        joined(self.levels)
     }
+
+    pub(crate) fn parts(self) -> Levels {
+        joined(self.parts)
+    }
+}
+
+fn joined(words: [u32; 4]) -> Levels {
+    words.iter().rfold(0, |higher, &word| higher << 32 | Levels::from(word))
 }
 
 /// One instance of a model whose top module is a probe.

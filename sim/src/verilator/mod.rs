@@ -5,13 +5,15 @@ mod cache;
 mod library;
 
 use std::path::Path;
+use std::sync::Arc;
 
 use askama::Template;
 use eceval_datapath::unit::{Direction, Levels, PinField};
-use eceval_datapath::{Cell, Design, Kind, Phase, Stop, Word};
+use eceval_datapath::{Backing, Cell, Design, Kind, Phase, Stall, Stop, Word};
 use eceval_rtl_out::tools::SIMULATOR;
 use eceval_rtl_out::{Carries, ChipPort, File, Input, Names, core_ports, rtl};
 
+use crate::parts::{Fault, Parts};
 use crate::{Counters, Engine, Inputs, MemoryWrite, Pins, State};
 pub use build::Error;
 pub(crate) use build::Verilator;
@@ -45,9 +47,22 @@ impl Probe<'_> {
                 let PinField { low, bits } = placed.field;
                 format!("levels{}[{low} +: {bits}]", placed.direction().suffix())
             }
+            Carries::PartPin(placed) => {
+                let PinField { low, bits } = placed.field;
+                format!("{}[{low} +: {bits}]", if port.is_input() { "parts_i" } else { "to_parts" })
+            }
             // The probe reaches into the core for these.
             Carries::Wire(_) | Carries::Out => String::new(),
         }
+    }
+
+    /// How many bits of `parts_o` are in use.
+    fn part_bits(&self) -> u32 {
+        self.design.part_pins().filter(|pin| pin.direction() == Direction::Out).map(|pin| pin.bits()).sum()
+    }
+
+    fn has_slow_memory(&self) -> bool {
+        self.design.memory.backing != Backing::Ram
     }
 
     /// The bits of `levels_o` that no pin drives.
@@ -58,20 +73,21 @@ impl Probe<'_> {
     }
 }
 
-fn encode(Inputs { reset, start, received, interrupt, timeout, levels }: Inputs) -> Signals {
+fn encode(Inputs { reset, start, received, interrupt, timeout, levels }: Inputs, parts: Levels) -> Signals {
     let flags = (8..).zip([reset, start, received.is_some(), interrupt, timeout]);
     let flags = flags.fold(0, |bits, (place, flag)| bits | u64::from(flag) << place);
-    Signals::new(flags | u64::from(received.unwrap_or(0)), levels)
+    Signals::new(flags | u64::from(received.unwrap_or(0)), levels, parts)
 }
 
 /// The words of the probe's state that come before the registers.
-const FIXED_WORDS: usize = 18;
+const FIXED_WORDS: usize = 19;
 
 pub struct Verilated {
     instance: Instance,
     outputs: Signals,
     words: Vec<u32>,
-    halts: bool,
+    design: Arc<Design>,
+    parts: Option<Parts>,
 }
 
 impl Verilated {
@@ -88,14 +104,27 @@ impl Verilated {
         let flags: &[&str] = if waves.is_some() { &["--trace", "--no-trace-params"] } else { &[] };
         let instance = Verilator::find(SIMULATOR)?.instance(&files, flags, waves)?;
         let words = vec![0; FIXED_WORDS + design.registers.len()];
-        Ok(Self { instance, outputs: Signals::default(), words, halts: design.kind != Kind::Evaluator })
+        let parts = Parts::new(design, true);
+        Ok(Self { instance, outputs: Signals::default(), words, design: Arc::new(design.clone()), parts })
+    }
+
+    pub fn spoil(&mut self, fault: Fault) {
+        self.parts.iter_mut().for_each(|parts| parts.spoil(&self.design, fault));
     }
 }
 
 impl Engine for Verilated {
     fn advance(&mut self, inputs: Inputs, limit: u64) -> Result<u64, crate::Error> {
         let cycles;
-        (cycles, self.outputs) = self.instance.advance(encode(inputs), limit.max(1));
+        let Some(parts) = &mut self.parts else {
+            (cycles, self.outputs) = self.instance.advance(encode(inputs, 0), limit.max(1));
+            return Ok(cycles);
+        };
+        (cycles, self.outputs) = self.instance.advance(encode(inputs, parts.answer().levels), 1);
+        if inputs.reset {
+            parts.reset(&self.design);
+        }
+        parts.clock(self.outputs.parts())?;
         Ok(cycles)
     }
 
@@ -110,14 +139,14 @@ impl Engine for Verilated {
             phase: Phase::from_code(byte(4) & 7),
             levels: self.outputs.levels(),
             stopped: [None, Some(Stop::Idle), Some(Stop::Done), Some(Stop::Error)][usize::from(byte(16) & 3)]
-                .filter(|_| self.halts),
+                .filter(|_| self.design.kind != Kind::Evaluator),
         }
     }
 
     fn observe(&mut self, state: &mut State) {
         self.instance.observe(&mut self.words);
         let Some((fixed, registers)) = self.words.split_first_chunk::<FIXED_WORDS>() else { return };
-        let [address, link, stack_pointer, free, written, car, cdr, max_depth, counts @ ..] = *fixed;
+        let [address, link, stack_pointer, free, written, car, cdr, max_depth, stall, counts @ ..] = *fixed;
         let count = |index: usize| u64::from(counts[2 * index]) | u64::from(counts[2 * index + 1]) << 32;
         let half = |place: u32, word| (written >> place & 1 == 1).then_some(Word(word));
         state.write = (written >> 30 != 0).then(|| MemoryWrite {
@@ -134,6 +163,7 @@ impl Engine for Verilated {
             max_depth: max_depth.into(),
         };
         (state.address, state.link, state.stack_pointer, state.free) = (address, link, stack_pointer, free);
+        state.stall = [(1, Stall::Flash), (2, Stall::Memory)].into_iter().find(|(bit, _)| stall & bit != 0).map(|it| it.1);
         state.registers.clear();
         state.registers.extend(registers.iter().copied().map(Word));
     }

@@ -3,6 +3,7 @@
 use std::path::Path;
 use std::time::Instant;
 
+use eceval_datapath::{Backing, Design};
 use eceval_rtl_out::board::{Board, board_names};
 use eceval_rtl_out::flow::{Built, Flow, Goal};
 use eceval_rtl_out::output::Overwrite;
@@ -42,10 +43,12 @@ pub(super) fn build(chip: &Chip, folder: &Path, load: bool, overwrite: Overwrite
         ));
     }
     if load {
-        complain(if board.tools.loader_writes_flash {
-            "Loading writes the board's flash, in place of what it holds."
-        } else {
-            "Loading configures the FPGA until its power is cut, and leaves the flash as it is."
+        complain(&match chip.design.flash_address() {
+            _ if board.tools.loader_writes_flash => "Loading writes the board's flash, in place of what it holds.".into(),
+            Some(address) => format!(
+                "Loading writes the board's flash from {address:#x} on, and configures the FPGA until its power is cut."
+            ),
+            None => "Loading configures the FPGA until its power is cut, and leaves the flash as it is.".into(),
         });
         status::say("loading");
         flow.load(&mut status::Stderr).map_err(Error::new)?;
@@ -104,6 +107,10 @@ fn language(chip: &Chip) -> Language {
 fn table(chip: &Chip, board: &Board, built: &Built, folder: &Path) -> String {
     let (memory, fpga, placement) = (&chip.design.memory, &board.fpga, &built.placement);
     let period = 1000.0 / board.clock.run_mhz;
+    let cache = match memory.backing {
+        Backing::Sdram { cache_cells, .. } => Some(format!("{cache_cells} cells, in front of the SDRAM")),
+        Backing::Ram | Backing::External => None,
+    };
     let rows = [
         ("chip", format!("{} ({}) on {}", chip.design.name, language(chip), board.name)),
         ("logic cells", format!("{} of {}", placement.logic_cells.used, placement.logic_cells.available)),
@@ -113,8 +120,15 @@ fn table(chip: &Chip, board: &Board, built: &Built, folder: &Path) -> String {
         ("multiplier", placement.multiplier_ns.map(|ns| format!("{ns:.1} ns of {period:.1}")).unwrap_or_default()),
         ("heap", format!("{} free cells", memory.heap_cells)),
         ("stack", format!("{} words", memory.stack_words)),
+        ("cache", cache.unwrap_or_default()),
+        ("flash", in_flash(&chip.design).unwrap_or_default()),
         ("bitstream", folder.join(built.bitstream).display().to_string()),
     ];
     let present = rows.iter().filter(|(_, figure)| !["", "0 of 0"].contains(&figure.as_str()));
     present.map(|(name, figure)| format!("{name:<18}{figure}\n")).collect()
+}
+
+fn in_flash(design: &Design) -> Option<String> {
+    let paged = |resident| format!(" and all but {resident} of the {} microwords", design.words.len());
+    Some(format!("the image{}, at {:#x}", design.resident_words().map(paged).unwrap_or_default(), design.flash_address()?))
 }

@@ -127,6 +127,7 @@ class Replay {
    * @param {number} cycle
    */
   word(cycle) {
+    if (cycle in run.stalls) return machine.stalls[run.stalls[cycle]];
     return cycle < run.cycles ? machine.words[this.addresses[cycle]] : undefined;
   }
 
@@ -136,7 +137,8 @@ class Replay {
    */
   sites(cycle) {
     const word = this.word(cycle);
-    if (!word || (word.waits && this.addresses[cycle - 1] === this.addresses[cycle])) return [];
+    const ranBefore = this.addresses[cycle - 1] === this.addresses[cycle] && !(cycle - 1 in run.stalls);
+    if (!word || (word.waits && ranBefore)) return [];
     return word.steps.flatMap(step => (step.site === undefined ? [] : [step.site]));
   }
 

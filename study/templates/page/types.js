@@ -19,6 +19,7 @@
  * @property {number} collectorRegisters
  * @property {{text: string, isLabel: boolean}[]} sites
  * @property {Record<number, Microword>} words
+ * @property {Microword[]} stalls What stands for the word in a stalled cycle, for each cause.
  * @property {Record<number, string>} labels
  * @property {string[]} tagNames
  * @property {boolean} hasStack
@@ -35,6 +36,7 @@
  * @property {number} cycles
  * @property {{start: number, text: string, outcome: string | null}[]} forms
  * @property {[number, number][]} output
+ * @property {Record<number, number>} stalls The cause of each stalled cycle.
  * @property {string} first
  * @property {string} frames
  */

@@ -55,7 +55,7 @@ impl View<'_> {
 
     /// The rows that have any arm, and the gates that choose among them.
     pub(in crate::verilog) fn dispatch(&self) -> (Vec<Row>, Tree) {
-        let mut tree = Tree::new("arm".into(), self.state_bits + 1);
+        let mut tree = Tree::new("arm".into(), self.next_bits() + 1);
         let (mut rows, mut terms) = (Vec::new(), Vec::new());
         for (index, table) in self.design.tables.iter().enumerate() {
             for high in 0..128 / ROW_TAGS {
@@ -64,7 +64,8 @@ impl View<'_> {
                 if row.arms.is_empty() {
                     continue;
                 }
-                let ones = row.arms.iter().fold(1 << self.state_bits, |ones, (_, target)| ones | target);
+                let targets = row.arms.iter().map(|&(_, target)| self.placed_address(target));
+                let ones = targets.fold(1 << self.next_bits(), |ones, target| ones | target);
                 terms.push(tree.term(&name, ones, format!("tables_i[{index}] && tag_i[6:4] == 3'd{high}")));
                 tree.gates.push(Gate { name, value: row.name.clone() });
                 rows.push(row);

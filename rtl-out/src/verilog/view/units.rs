@@ -1,6 +1,6 @@
 //! The design's units as instances in the core, and what they add to the result bus and to waiting.
 
-use eceval_datapath::unit::{Direction, Drive, Terminal, Unit, UnitId};
+use eceval_datapath::unit::{Direction, Drive, Setting, Terminal, Unit, UnitId};
 use eceval_datapath::{CoreWire, Line, Port};
 
 use super::{View, Wire};
@@ -61,6 +61,7 @@ impl View<'_> {
         match drive {
             Drive::Wire(wire) => slice(wire.name(), wire.bits(), 0..input.bits),
             Drive::Pin(index) => catalogue[id].pins[*index].port(),
+            Drive::Constant(Setting(value)) => format!("{}'d{}", input.bits, value(self.design)),
             Drive::Lines(sources) => {
                 let lines = sources.iter().filter_map(|&source| catalogue.line(id, source));
                 any(lines.filter(|&line| self.has(line)).map(Line::name), input.bits)
@@ -75,8 +76,11 @@ impl View<'_> {
 
     /// The wires that units drive, each with whether this design has its unit.
     pub(in crate::verilog) fn unit_wires(&self) -> Vec<(Wire, bool)> {
-        let driven: Vec<_> = self.design.units().flat_map(|(_, unit)| &unit.outputs).map(|&(_, wire)| wire).collect();
-        CoreWire::FROM_UNITS.iter().map(|wire| (Wire::new(wire.name(), wire.bits()), driven.contains(wire))).collect()
+        CoreWire::FROM_UNITS.iter().map(|&wire| (Wire::new(wire.name(), wire.bits()), self.is_driven(wire))).collect()
+    }
+
+    pub(super) fn is_driven(&self, wire: CoreWire) -> bool {
+        self.design.units().flat_map(|(_, unit)| &unit.outputs).any(|&(_, driven)| driven == wire)
     }
 
     pub(in crate::verilog) fn taps(&self) -> Vec<Tap> {

@@ -1,0 +1,46 @@
+;;; The tests at power-up, of a slow memory and of an image that came from flash. Neither may use the stack or the image.
+
+(used at-start-up)
+
+;; The cells at zero and at each power of two get a pattern of their own, which tries every address line, and every
+;; data line at both levels.
+(define-inline (test-memory)
+  (do ((cell 0 (next-tested cell))) ((beyond-memory? cell))
+    (%set-car! cell cell)
+    (%set-cdr! cell (inverted cell)))
+  (do ((cell 0 (next-tested cell))) ((beyond-memory? cell))
+    ;; This takes the cell's line in the cache, so that the cell has to go to the memory and back.
+    (%prefetch (%xor cell (%layout 'cache-cells)))
+    (let ((car (%car cell)) (cdr (%cdr cell)))
+      (unless (and (%eq? car cell) (%eq? cdr (inverted cell))) (memory-has-failed)))))
+
+(define-inline (next-tested cell) (if (%eq? cell 0) 1 (%+ cell cell)))
+(define-inline (beyond-memory? cell) (not (%< cell (%layout 'memory-cells))))
+(define-inline (inverted word) (%xor word (%word #x7f #xffffff)))
+
+;; A flash may be blank, or hold what another design left there.
+(define-inline (test-image)
+  (let next ((cell (%layout 'image-start)) (sum 0))
+    (cond ((%eq? cell (%layout 'image-end))
+           (unless (%eq? sum (%layout 'image-sum)) (flash-has-failed)))
+          (else (let ((car (%car cell)) (cdr (%cdr cell)))
+                  (next (%+ cell 1) (%+ (%+ sum car) cdr)))))))
+
+(define-spelling say-memory "memory")
+(define-spelling say-flash "flash")
+(define-spelling say-test-failed " test failed\r\n")
+
+;; fault.scm replaces these two.
+(define-failure (memory-has-failed) (begin-failure) (say-memory) (end-failure) (memory-has-failed))
+(define-failure (flash-has-failed) (begin-failure) (say-flash) (end-failure) (flash-has-failed))
+
+;; The phase lights the error LED, and the shield keeps Ctrl-C from a handler that would need the memory.
+(define-inline (begin-failure)
+  (raise-shield)
+  (enter-phase failing))
+
+;; A terminal that is opened later has missed the message, so an evaluator repeats it after each control character.
+(define (end-failure)
+  (say-test-failed)
+  (unless evaluator? (%fault))
+  (do () ((%< (%in 'receive) 32))))

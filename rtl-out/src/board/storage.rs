@@ -1,0 +1,53 @@
+//! The ways in which a board can keep a chip's microcode, its image and its list memory.
+
+use eceval_datapath::units::{flash, pager};
+use eceval_datapath::{Backing, Boot, Control, Design};
+
+use super::{Board, ImageSource, Sdram};
+
+/// What a paged control store may keep resident, the most first. Twice the first is as deep as a small block RAM goes.
+const RESIDENT_WORDS: [u32; 2] = [1024, 512];
+/// A cache is shrunk to make room, but no further than this.
+const SMALLEST_CACHE: u32 = 512;
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Storage {
+    pub backing: Backing,
+    pub boot: Boot,
+    /// `None` if the control store has the whole microprogram.
+    pub paging: Option<Control>,
+}
+
+impl Storage {
+    /// The design as it would be, as far as its use of block RAM goes, or `None` if it cannot be kept in this way.
+    pub fn sketch(self, design: &Design) -> Option<Design> {
+        let mut sketch = design.clone();
+        if let Some(paged @ Control::Paged { resident }) = self.paging {
+            let is_pageable = design.control != Control::Logic && design.encoding.width() <= pager::WIDEST_WORD;
+            let is_worth_it = (2 * resident as usize + 1..=pager::MOST_WORDS).contains(&design.words.len());
+            sketch.control = (is_pageable && is_worth_it).then_some(paged)?;
+        }
+        (sketch.memory.backing, sketch.image.boot) = (self.backing, self.boot);
+        Some(sketch)
+    }
+}
+
+impl Board {
+    /// The ways for list memory in block RAM, or in the SDRAM that is given, the best first. There is at least one.
+    pub fn storages(&self, sdram: Option<Sdram>) -> Vec<Storage> {
+        let has_pins = flash::KEYS.iter().all(|key| self.group(key).is_some());
+        let flash = self.memory.flash_address.filter(|_| has_pins).map(Boot::Flash);
+        let usual = match (self.memory.image, flash) {
+            (ImageSource::Flash, Some(flash)) => flash,
+            (ImageSource::Preload, _) if sdram.is_none() => Boot::Preload,
+            _ => Boot::Rom,
+        };
+        let whole = [usual].into_iter().chain(flash.filter(|&flash| flash != usual)).map(|boot| (boot, None));
+        let paged = RESIDENT_WORDS.into_iter().filter_map(|resident| Some((flash?, Some(Control::Paged { resident }))));
+        let ways: Vec<_> = whole.chain(paged).collect();
+        let with = |backing| ways.iter().map(move |&(boot, paging)| Storage { backing, boot, paging });
+        let Some(sdram) = sdram else { return with(Backing::Ram).collect() };
+        let sizes = std::iter::successors(Some(sdram.cache_cells), |&cells| (cells > SMALLEST_CACHE).then_some(cells / 2));
+        sizes.flat_map(|cache_cells| with(Backing::Sdram { part: sdram.part(), cache_cells })).collect()
+    }
+}
