@@ -30,8 +30,9 @@ pub struct Options {
     /// Whether constants may be big integers, ratios, floats, vectors and mutable strings.
     pub full_language: bool,
     pub conventions: Conventions,
-    /// Whether the words that run most get the lowest addresses, as a paged control store needs.
-    pub is_paged: bool,
+    /// Those of a paged control store. The words that run most then get the lowest addresses, and since the FPGA
+    /// must be a small one, logic is saved at some cost in cycles.
+    pub resident_words: Option<u32>,
     /// Whether start-up tests the memory, so that even a machine with only a stack has the library's `start-memory`.
     pub tests_memory: bool,
 }
@@ -62,6 +63,6 @@ fn program_after(
         return lower::unsimplified(machine, &library, &options);
     }
     let mut program = lower::program(machine, &library, &options)?;
-    passes::finish(&mut program, passes, stage)?;
+    passes::finish(&mut program, passes, options.resident_words.is_some(), stage)?;
     Ok(program)
 }

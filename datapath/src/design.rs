@@ -56,7 +56,16 @@ pub enum Control {
     /// keeps the first words for good, and its upper half is a cache for the others.
     Paged {
         resident: u32,
+        /// A word can have this many bits at no cost.
+        room: u32,
     },
+}
+
+impl Control {
+    /// How many of the first microwords are always in the control store, if the others are not.
+    pub fn resident_words(self) -> Option<u32> {
+        if let Control::Paged { resident, .. } = self { Some(resident) } else { None }
+    }
 }
 
 /// Why no word runs in a cycle. If both hold, it counts as the first.
@@ -261,9 +270,8 @@ impl Design {
         placed(self.units().filter(|(_, unit)| unit.works_a_part))
     }
 
-    /// How many of the first microwords are always in the control store, if the others are not.
     pub fn resident_words(&self) -> Option<u32> {
-        if let Control::Paged { resident } = self.control { Some(resident) } else { None }
+        self.control.resident_words()
     }
 
     pub fn can_stall(&self) -> bool {

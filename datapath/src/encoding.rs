@@ -42,6 +42,8 @@ pub enum Field {
     /// Whether bus B carries a constant. `B` says so too, but a gate later.
     ConstantB,
     B,
+    /// The low bits of a constant, which `B` then leaves out.
+    Offset,
     Copy,
     Result,
     Action,
@@ -51,10 +53,11 @@ pub enum Field {
 }
 
 impl Field {
-    pub const ALL: [Field; 9] = [
+    pub const ALL: [Field; 10] = [
         Field::A,
         Field::ConstantB,
         Field::B,
+        Field::Offset,
         Field::Copy,
         Field::Result,
         Field::Action,
@@ -74,6 +77,8 @@ pub struct Encoding {
     pub results: Vec<Option<RegisterId>>,
     pub actions: Vec<Action>,
     pub sequencings: Vec<Sequencing>,
+    /// Constants that differ only in so many low bits share a code. That takes a wider word, and less logic.
+    pub offset_bits: u32,
     pub instruction_bits: u32,
     pub target_bits: u32,
 }
@@ -84,6 +89,7 @@ impl Encoding {
             Field::A => bits_for(self.a.len()),
             Field::ConstantB => u32::from(self.b.len() > 32),
             Field::B => bits_for(self.b.len()),
+            Field::Offset => self.offset_bits,
             Field::Copy => bits_for(self.copies.len()),
             Field::Result => bits_for(self.results.len()),
             Field::Action => bits_for(self.actions.len()),
@@ -105,7 +111,8 @@ impl Encoding {
         match field {
             Field::A => index(&self.a, word.a?),
             Field::ConstantB => Some(u32::from(matches!(word.b?, Source::Constant(_)))),
-            Field::B => index(&self.b, word.b?),
+            Field::B => index(&self.b, word.b?.split(self.offset_bits).0),
+            Field::Offset => Some(word.b?.split(self.offset_bits).1),
             Field::Copy => index(&self.copies, word.copy),
             Field::Result => index(&self.results, word.result),
             Field::Action => index(&self.actions, word.action),

@@ -1,6 +1,6 @@
 //! What can drive the result bus. A new operation takes a line here, and its description and gates in its unit's file.
 
-use crate::units::{alu, shifter};
+use crate::units::alu;
 use crate::{Line, Port, Tag, Word};
 
 /// A function of the two buses, which a unit works out within the cycle.
@@ -62,8 +62,6 @@ functions! {
     And => alu::AND,
     Xor => alu::XOR,
     Retag => alu::RETAG,
-    ShiftLeft => shifter::LEFT,
-    ShiftRight => shifter::RIGHT,
 }
 
 impl Function {

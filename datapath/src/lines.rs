@@ -42,8 +42,6 @@ lines! {
     TagLogic = "tag_logic": 2,
     TakeSum = "take_sum": 1,
     Subtract = "subtract": 1,
-    TakeShifted = "take_shifted": 1,
-    ShiftLeft = "shift_left": 1,
     NewTag = "new_tag": 7,
 
     Read = "read": 1,
@@ -83,7 +81,7 @@ impl Line {
         use Line::*;
         match self {
             Read | WriteCar | WriteCdr | Allocate | Push | Pop | Call | ToLink | Scrub | In(_) | Do(_) => true,
-            TakeLogic | DatumLogic | TagLogic | TakeSum | Subtract | TakeShifted | ShiftLeft | NewTag | AtA | AtB
+            TakeLogic | DatumLogic | TagLogic | TakeSum | Subtract | NewTag | AtA | AtB
             | ZeroCdr | Counted | IfTag | TagWant | TagCare | IfEqual | IfLess | IfFixnums | IfFits | IfWaiting
             | WhenTrue | ToA | ToLabel | Stop | Dispatch(_) => false,
         }

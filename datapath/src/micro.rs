@@ -22,6 +22,16 @@ pub enum Source {
     Constant(Word),
 }
 
+impl Source {
+    /// A constant without so many of its low bits, and those bits.
+    pub fn split(self, bits: u32) -> (Source, u32) {
+        match self {
+            Source::Constant(Word(word)) => (Source::Constant(Word(word >> bits << bits)), word % (1 << bits)),
+            Source::Register(_) | Source::Car | Source::Cdr => (self, 0),
+        }
+    }
+}
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub enum Bus {
     A,

@@ -81,6 +81,7 @@ wires! {
         Sum = "sum": 28,
         Logical = "logical": 32,
         NumbersHold = "numbers_hold": 1,
+        CarryMatters = "carry_matters": 1,
         CarryReverses = "carry_reverses": 1,
         Equal = "equal": 1,
         TagMatches = "tag_matches": 1,

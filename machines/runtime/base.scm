@@ -47,6 +47,9 @@
   (%do 'multiply a b)
   (%in 'product-low))
 
+(define-inline (shift-left n places) (%do 'shift-left n places) (%in 'shifted))
+(define-inline (shift-right n places) (%do 'shift-right n places) (%in 'shifted))
+
 ;; Leaves the remainder to be read from its port.
 (define-inline (unsigned-quotient a b)
   (%do 'divide a b)

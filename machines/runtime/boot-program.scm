@@ -1,7 +1,7 @@
 ;;; A program that is built into the image. Its text goes to the reader before anything typed does, and its forms
 ;;; run with no prompt and no value shown.
 
-(used to-read)
+(used for-each-form)
 
 (define-variable booting? #t)
 (define-variable boot-words boot-text)

@@ -1,6 +1,6 @@
 ;;; Characters to and from the byte streams: UTF-8, line ends, echo and the editing of a line.
 
-(used often)
+(used for-each-form)
 
 (define (put-char c)
   (cond ((and r7rs? sink) (add-to-port! sink c))
@@ -31,8 +31,6 @@
 
 ;;; Typed characters wait in a ring. Those from `taken` to `entered` are the reader's; those from there to
 ;;; `typed` can still be rubbed out. The three only ever count up.
-
-(used to-read)
 
 (define ring-size 128)
 (define-variable taken 0)
@@ -157,3 +155,5 @@
          (let ((count (%- typed 1)))
            (set! typed count)
            (type-byte byte (%+ (low-product (datum-of (%car (ring-slot count))) 64) (%- byte #x80)))))))
+
+(used seldom put-encoded)

@@ -75,3 +75,5 @@
 (define-inline (collect-now) (on-heap-exhausted))
 ;; An interrupt can keep a collection from starting, but the next allocation starts it again.
 (define-inline (repair-allocator) unspecified)
+
+(used sometimes copy-block-rest reserve-cells)

@@ -4,7 +4,7 @@
 ;;; An expansion holds only the basic forms, quoted primitives and a name that no program can spell, so it means
 ;;; the same whatever has been rebound. A transformer takes the operands; `who` is the form, for error messages.
 
-(used often)
+(used always)
 
 (define-derived cond expand-clauses)
 (define-derived let expand-let)
@@ -146,3 +146,5 @@
 (define-inline (let->combination exp) (set! who exp) (expand-let (tail exp)))
 (export derived-form? cond? cond-clauses cond-predicate cond-actions cond-else-clause? cond->if let? let->combination)
 (export-primitive expand-clauses)
+
+(used often expand-let* expand-letrec* expand-when expand-unless)

@@ -154,3 +154,5 @@
         set-variable-value! define-variable! extend-environment make-procedure compound-procedure?
         procedure-parameters procedure-body procedure-environment empty-arglist adjoin-arg expand-derived-form)
 (export-primitive first-frame enclosing-environment make-frame frame-variables frame-values add-binding-to-frame!)
+
+(used often extend-with-rest frame-with-rest expression-thunk value-thunk closure-thunk)

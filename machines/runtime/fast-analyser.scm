@@ -3,7 +3,7 @@
 ;;; Code is made back to front: `next` is what runs after the expression, with its value in `val`. A scope lists
 ;;; the names of the environment's values; an internal definition's is wrapped as (name), since it may be a hole.
 
-(used often)
+(used to-prepare)
 
 ;; Until it first runs, code is ((parameters . body) . its return). Top-level code has no frame of its own.
 (define (deferred body end) (%make 'unanalysed (%cons no-frame body) end))
@@ -243,3 +243,5 @@
   (make-thunk-call (letrec-definitions operands)))
 
 (export input-code analysed)
+
+(used often expand-letrec* analyse-now)

@@ -172,3 +172,6 @@
         push-operand pop-operand push-frame pop-frame-code popped-environment finishing-code
         make-closure closure-code takes? extend-1 extend-2 gather gather-onto-closure gather-list
         unary-primitive? binary-primitive? apply-unary apply-binary extend-with-list)
+
+(used often with-rest make-thunk expression-thunk value-thunk closure-thunk)
+(used seldom retire retag-cells)

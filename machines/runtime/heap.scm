@@ -44,3 +44,5 @@
   (let ((free (%- (%layout 'heap-cells) (live-cells))))
     (if (below-zero? free) 0 free)))
 (primitives gc-flip)
+
+(used seldom gc-flip)

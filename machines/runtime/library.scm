@@ -3,7 +3,7 @@
 ;;; They use only the basic forms. Each name of a built-in procedure in them is replaced by the procedure itself,
 ;;; quoted, so redefining the name changes nothing here.
 
-(used always)
+(used often)
 
 (define-interpreted (apply f . x) ((application-thunk f x)))
 (define-interpreted (eval x . y) ((evaluation-thunk x y)))

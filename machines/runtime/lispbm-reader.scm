@@ -1,6 +1,6 @@
 ;;; lispBM's literals, and its backquote, which is rewritten as it is read.
 
-(used to-read)
+(used for-each-form)
 
 (define-inline (name->datum symbol) (if (%eq? symbol 'nil) '() symbol))
 

@@ -140,3 +140,6 @@
   (cond ((null? more) default)
         ((null? (%cdr more)) (%car more))
         (else (wrong-operand-count more))))
+
+(used always take-car take-cdr cadr cddr caddr list2 list3 proper-length length reverse-onto! reverse append-two
+      list-tail same-text? search memq assq member assoc find-entry)

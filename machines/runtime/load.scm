@@ -3,7 +3,7 @@
 ;;; The chip asks for that in messages, which docs/interface.md describes. Each lies between two bytes that UTF-8 never
 ;;; has, so no program can print one.
 
-(used to-read)
+(used for-each-form)
 
 ;; Whether this form at the prompt has begun a load.
 (define-variable loading? #f)
@@ -56,3 +56,5 @@
 (define-interpreted (load x) (load-from (open-file #\o x)))
 (define-helper (load-from f) (load-rest f (next-form f)))
 (define-helper (load-rest f x) (if (not (eof-object? x)) (begin (eval x) (load-from f))))
+
+(used seldom open-file)

@@ -96,3 +96,5 @@
   (cond ((not (fixnum? limit)) (random-other limit))
         ((%< limit 1) (out-of-range limit))
         (else (random-below limit))))
+
+(used often random-below random natural-power)

@@ -1,6 +1,6 @@
 ;;; write and display.
 
-(used often)
+(used for-each-form)
 
 ;; How strings and characters are printed: #f bare, and else so that they read back.
 (define-variable quoting #f)
@@ -147,3 +147,6 @@
     (and (pair? rest)
          (let ((entry (%car rest)) (rest (%cdr rest)))
            (if (%eq? (%cdr entry) c) (%car entry) (next rest))))))
+
+(used often put-escaped print-character)
+(used seldom find-cycles print-label)

@@ -1,6 +1,6 @@
 ;;; The operations of the driver loop. In a machine that halts, a prompt is output like any other.
 
-(used often)
+(used for-each-form)
 
 ;; Whether the form being evaluated is a definition or an assignment.
 (define-variable acknowledge? #f)
@@ -87,3 +87,5 @@
 
 (primitives read)
 (export initialize-stack prompt-for-input announce-output user-print print-stack-statistics)
+
+(used to-prepare read prepared-input)

@@ -3,7 +3,7 @@
 ;;; After an error, even a full heap or stack, the rest of the form is read again as tokens with `skipping` set.
 ;;; That needs neither memory nor recursion.
 
-(used to-read)
+(used for-each-form)
 
 (define-variable open-lists 0)
 ;; The quote mark that would close the string being read, or #f.
@@ -228,3 +228,6 @@
                  (when (and evaluator? (in-phase? reading)) (enter-phase prompting))
                  (read-form))
                 (else item))))))
+
+(used often read-quoted)
+(used seldom read-error abandon-form)

@@ -9,10 +9,17 @@
     (%set-car! cell cell)
     (%set-cdr! cell (inverted cell)))
   (do ((cell 0 (next-tested cell))) ((beyond-memory? cell))
-    ;; This takes the cell's line in the cache, so that the cell has to go to the memory and back.
-    (%prefetch (%xor cell (%layout 'cache-cells)))
+    (when cached? (evict cell))
     (let ((car (%car cell)) (cdr (%cdr cell)))
       (unless (and (%eq? car cell) (%eq? cdr (inverted cell))) (memory-has-failed)))))
+
+;; Two spare cells of the same set take turns in the cache, until one has surely had this cell's line. The cell then has
+;; to come back from the memory.
+(define-inline (evict cell)
+  (let ((spare (%+ (%and cell (%layout 'set-mask)) (%layout 'spare-cells))))
+    (do ((turns 4 (%- turns 1))) ((%eq? turns 0))
+      (%set-car! spare 0)
+      (%set-car! (%+ spare (%layout 'cache-sets)) 0))))
 
 (define-inline (next-tested cell) (if (%eq? cell 0) 1 (%+ cell cell)))
 (define-inline (beyond-memory? cell) (not (%< cell (%layout 'memory-cells))))

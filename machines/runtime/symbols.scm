@@ -1,6 +1,6 @@
 ;;; Packed text, and the table of symbols. The packing is described in the datapath crate's text.rs.
 
-(used often)
+(used for-each-form)
 
 (define-inline (packs? c) (%< c #\x1ff))
 
@@ -21,7 +21,7 @@
     (cond ((char? word) (next text 0 (%cons word backwards)))
           ((not (%eq? word 0))
            (next text
-                 (if full? (%shift-right word 9) (unsigned-quotient word 512))
+                 (if full? (shift-right word 9) (unsigned-quotient word 512))
                  (%cons (%as 'char (%- (%and word 511) 1)) backwards)))
           ((pair? text) (next (%cdr text) (%car text) backwards))
           (else (reverse! backwards)))))
@@ -67,3 +67,5 @@
                   (or (find-entry value (%car bucket)) (next (%+ bucket 1))))))
           ((%eq? (%car address) value) (%as 'symbol address))
           (else (scan (%+ address 1))))))
+
+(used seldom symbol-with-value)

@@ -1,6 +1,6 @@
 ;;; The syntax procedures of section 4.1.2. Each checks the shape of what it takes apart.
 
-(used often)
+(used always)
 
 ;; These have a tag each, so `eval-dispatch` recognises them all in one step.
 (define-tags symbol quote if define set! lambda begin)

@@ -79,8 +79,8 @@ impl Config {
         }
     }
 
-    fn is_paged(&self) -> bool {
-        matches!(self.control, Some(Control::Paged { .. }))
+    fn resident_words(&self) -> Option<u32> {
+        self.control.and_then(Control::resident_words)
     }
 }
 
@@ -139,7 +139,7 @@ fn prepared(machine: &Machine, config: &Config) -> Result<(Machine, Options), Di
         passes: config.passes,
         full_language: config.language >= Language::Full,
         conventions: conventions(machine)?,
-        is_paged: config.is_paged(),
+        resident_words: config.resident_words(),
         tests_memory: config.backing != Backing::Ram,
     };
     Ok((driver::reporting_phases(with_collector(machine.clone(), config.collector)), options))

@@ -60,12 +60,28 @@ const GRACE: u64 = 48;
 const READING: u64 = 144;
 const RESERVE: u64 = 152;
 
+/// Four times the smallest cache.
+const FEWEST_CACHED_CELLS: u64 = 16;
+
 /// The mark-and-sweep collector gives out cells a run at a time, and must always have one more to give.
 const RUN_SLACK: u64 = 64;
 
 /// Without room to spare, a nearly full heap would be collected at every allocation. RAM is short on a board.
 fn usual_room(heap_cells: u64, sizes: Sizes) -> u64 {
     heap_cells + 16 + heap_cells / if sizes.ram_cells.is_some() || heap_cells <= 8192 { 64 } else { 4 }
+}
+
+/// What holds this many cells, and how many it then has. The memory test needs the last quarter of the addresses to
+/// be as large as the cache.
+fn backed(backing: Backing, cells: u64) -> (Backing, u64) {
+    match backing {
+        _ if cells == 0 => (Backing::Ram, 0),
+        Backing::Sdram { part, cache_cells } => {
+            let cells = cells.max(FEWEST_CACHED_CELLS);
+            (Backing::Sdram { part, cache_cells: cache_cells.min((cells.next_power_of_two() / 4) as u32) }, cells)
+        }
+        Backing::Ram | Backing::External => (backing, cells),
+    }
 }
 
 pub(crate) fn place(program: &Microprogram, config: &Config, control: Control) -> Result<Placement, DoesNotFit> {
@@ -110,15 +126,8 @@ pub(crate) fn place(program: &Microprogram, config: &Config, control: Control) -
     }
 
     let room = usual_room(heap_cells, sizes);
-    let (backing, cache_cells) = match config.backing {
-        _ if needed(heap_cells) == 0 => (Backing::Ram, 0),
-        // The memory test needs two cells that share each line.
-        Backing::Sdram { part, cache_cells } => {
-            let cache_cells = cache_cells.min((needed(heap_cells) as u32).next_power_of_two() / 2);
-            (Backing::Sdram { part, cache_cells }, cache_cells)
-        }
-        other => (other, 0),
-    };
+    let (backing, cells) = backed(config.backing, needed(heap_cells));
+    let sets = if let Backing::Sdram { cache_cells, .. } = backing { u64::from(cache_cells / 2) } else { 0 };
     let values = [
         ("register-slots", program.register_slots().into()),
         ("image-start", image_start),
@@ -130,7 +139,9 @@ pub(crate) fn place(program: &Microprogram, config: &Config, control: Control) -
         ("space-difference", heap_start ^ (heap_start + space(heap_cells))),
         ("space-cells", space(heap_cells)),
         ("memory-cells", needed(heap_cells)),
-        ("cache-cells", cache_cells.into()),
+        ("cache-sets", sets),
+        ("set-mask", sets.saturating_sub(1)),
+        ("spare-cells", cells.next_power_of_two() - 2 * sets),
         ("heap-cells", heap_cells),
         ("usual-room", room),
         ("grace-room", room + GRACE),
@@ -140,7 +151,7 @@ pub(crate) fn place(program: &Microprogram, config: &Config, control: Control) -
     let narrow = |value: u64| value as u32;
     Ok(Placement {
         memory: Memory {
-            cells: narrow(needed(heap_cells)),
+            cells: narrow(cells),
             stack_words,
             heap_start: narrow(heap_start),
             heap_cells: narrow(heap_cells),

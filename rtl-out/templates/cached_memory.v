@@ -4,7 +4,7 @@
 // A request may come in any cycle in which busy_o is low. The cell of a read stands on car_o and cdr_o from the next
 // such cycle until the next request. The slow memory is asked in the same way, for whole cells.
 {%- let top = v.word_bits - 1 %}
-{%- let low = cache_cells.ilog2() %}
+{%- let low = cache_cells.ilog2() - 1 %}
 {%- let high = v.address_bits - 1 %}
 {%- let line_top = 2 * v.word_bits + v.address_bits - low %}
 
@@ -31,56 +31,61 @@ module eceval_memory (
   input  wire [31:0] slow_cdr_i
 );
 
-  wire        look, store, old_dirty, new_dirty;
+  wire        look, way, store, old_dirty, new_dirty;
   wire [23:0] look_address, new_address;
   wire [31:0] new_car, new_cdr;
-  wire [{{ high - low }}:0] old_page;
 
-  // A line is a dirty bit, the high bits of its cell's address, and the cell. The control never uses a line that was
+  // A line is the high bits of its cell's address, a dirty bit, and the cell. The control never uses a line that was
   // written as it was read.
+  wire [{{ line_top }}:0] new_line = {new_address[{{ high }}:{{ low }}], new_dirty, new_car[{{ top }}:0], new_cdr[{{ top }}:0]};
+{%- for (name, chosen) in [("first", "!way"), ("second", "way")] %}
+
   (* no_rw_check *)
-  reg [{{ line_top }}:0] lines [0:{{ cache_cells - 1 }}];
-  reg [{{ line_top }}:0] line_q;
+  reg [{{ line_top }}:0] {{ name }}_lines [0:{{ cache_cells / 2 - 1 }}];
+  reg [{{ line_top }}:0] {{ name }}_q;
 
   always @(posedge clk_i) begin
-    if (store) lines[new_address[{{ low - 1 }}:0]] <= {new_dirty, new_address[{{ high }}:{{ low }}], new_car[{{ top }}:0], new_cdr[{{ top }}:0]};
-    if (look) line_q <= lines[look_address[{{ low - 1 }}:0]];
+    if (store && {{ chosen }}) {{ name }}_lines[new_address[{{ low - 1 }}:0]] <= new_line;
+    if (look) {{ name }}_q <= {{ name }}_lines[look_address[{{ low - 1 }}:0]];
   end
 
-  assign {old_dirty, old_page, car_o, cdr_o} = line_q;
+  wire [{{ high }}:0] {{ name }}_address = { {{- name }}_q[{{ line_top }}:{{ 2 * v.word_bits + 1 }}], new_address[{{ low - 1 }}:0]};
+{%- endfor %}
+
+  assign {old_dirty, car_o, cdr_o} = way ? second_q[{{ 2 * v.word_bits }}:0] : first_q[{{ 2 * v.word_bits }}:0];
   assign slow_car_o = {{ v.widened("car_o", *v.word_bits, 32) }};
   assign slow_cdr_o = {{ v.widened("cdr_o", *v.word_bits, 32) }};
 
-  wire [{{ high }}:0] old_address = {old_page, new_address[{{ low - 1 }}:0]};
-
   eceval_cache u_cache (
-    .clk_i         (clk_i),
-    .rst_i         (rst_i),
-    .read_i        (read_i),
-    .write_car_i   (write_car_i),
-    .write_cdr_i   (write_cdr_i),
-    .address_i     ({{ v.widened("address_i", *v.address_bits, 24) }}),
-    .car_i         ({{ v.widened("car_i", *v.word_bits, 32) }}),
-    .cdr_i         ({{ v.widened("cdr_i", *v.word_bits, 32) }}),
-    .busy_o        (busy_o),
-    .index_mask_i  (24'd{{ cache_cells - 1 }}),
-    .look_o        (look),
-    .look_address_o(look_address),
-    .old_dirty_i   (old_dirty),
-    .old_address_i ({{ v.widened("old_address", *v.address_bits, 24) }}),
-    .old_car_i     (slow_car_o),
-    .old_cdr_i     (slow_cdr_o),
-    .store_o       (store),
-    .new_dirty_o   (new_dirty),
-    .new_address_o (new_address),
-    .new_car_o     (new_car),
-    .new_cdr_o     (new_cdr),
-    .fetch_o       (slow_read_o),
-    .evict_o       (slow_write_o),
-    .slow_address_o(slow_address_o),
-    .slow_busy_i   (slow_busy_i),
-    .slow_car_i    (slow_car_i),
-    .slow_cdr_i    (slow_cdr_i)
+    .clk_i           (clk_i),
+    .rst_i           (rst_i),
+    .read_i          (read_i),
+    .write_car_i     (write_car_i),
+    .write_cdr_i     (write_cdr_i),
+    .address_i       ({{ v.widened("address_i", *v.address_bits, 24) }}),
+    .car_i           ({{ v.widened("car_i", *v.word_bits, 32) }}),
+    .cdr_i           ({{ v.widened("cdr_i", *v.word_bits, 32) }}),
+    .busy_o          (busy_o),
+    .index_mask_i    (24'd{{ cache_cells / 2 - 1 }}),
+    .look_o          (look),
+    .look_address_o  (look_address),
+    .first_address_i ({{ v.widened("first_address", *v.address_bits, 24) }}),
+    .second_address_i({{ v.widened("second_address", *v.address_bits, 24) }}),
+    .way_o           (way),
+    .old_dirty_i     (old_dirty),
+    .old_car_i       (slow_car_o),
+    .old_cdr_i       (slow_cdr_o),
+    .store_o         (store),
+    .new_dirty_o     (new_dirty),
+    .new_address_o   (new_address),
+    .new_car_o       (new_car),
+    .new_cdr_o       (new_cdr),
+    .fetch_o         (slow_read_o),
+    .evict_o         (slow_write_o),
+    .slow_address_o  (slow_address_o),
+    .slow_busy_i     (slow_busy_i),
+    .slow_car_i      (slow_car_i),
+    .slow_cdr_i      (slow_cdr_i)
   );
 
   wire unused = &{look_address, new_address, new_car, new_cdr};

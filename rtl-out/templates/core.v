@@ -153,8 +153,13 @@ module eceval_core {% if v.has_clock() %}#(
   assign {{ port }} = {{ wire }};
 {%- endfor %}
 {%- endfor %}
+{%- if v.is_shaped() %}
+
+  eceval_cut u_waiting (waiting, {{ v.waiting() }});
+{%- else %}
 
   assign waiting = {{ v.waiting() }};
+{%- endif %}
 {%- if v.design.can_stall() %}
   assign stalled = {{ v.stall_causes() }};
 {%- endif %}

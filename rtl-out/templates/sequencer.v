@@ -121,9 +121,8 @@ module eceval_sequencer (
   // A shift register, the latest at the right. The collector is called as if by the word that allocated; if
   // that word was returning, its return address simply stays for the collector to use.
   reg  [{{ all - 1 }}:0] links_q;
-  wire collects = exhausted && !overflow && !underflow;
-  wire pushes   = {{ v.input(Line::Call) }} || {{ v.input(Line::Do(Command::PushLink)) }} || collects && !{{ v.input(Line::ToLink) }};
-  wire pops     = {{ v.input(Line::In(Port::Link)) }} || {{ v.input(Line::ToLink) }} && !collects;
+  wire pushes   = {{ v.input(Line::Call) }} || {{ v.input(Line::Do(Command::PushLink)) }} || exhausted && !{{ v.input(Line::ToLink) }};
+  wire pops     = {{ v.input(Line::In(Port::Link)) }} || {{ v.input(Line::ToLink) }} && !exhausted;
   wire [{{ top }}:0] pushed = {{ v.input(Line::Call) }} ? following : {{ v.input(Line::Do(Command::PushLink)) }} ? bus_b_i[{{ top }}:0] : target_i;
 
   always @(posedge clk_i) begin

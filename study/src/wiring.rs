@@ -20,7 +20,6 @@ pub(super) enum Part {
     Car,
     Cdr,
     Test(UnitId),
-    Comparator,
     Sequencer,
     Device(UnitId),
     Image,
@@ -70,7 +69,6 @@ impl Part {
             Part::Memory => title_of_driver(design, CoreWire::SlowBusy).unwrap_or("memory"),
             Part::Car => "mem.car",
             Part::Cdr => "mem.cdr",
-            Part::Comparator => "comparator",
             Part::Sequencer => "controller",
             Part::Image => title_of_driver(design, CoreWire::Paging).unwrap_or("image ROM"),
         }
@@ -181,7 +179,8 @@ fn steering_wires(units: &Units, next: Next) -> Vec<Wire> {
         }
         Next::Branch { condition: Condition::Fixnums, .. } => (tag_test, from_both(tag_test)),
         Next::Branch { condition: Condition::Equal | Condition::Less | Condition::Fits, .. } => {
-            (Part::Comparator, from_both(Part::Comparator))
+            let comparator = Part::driving(units, CoreWire::Equal);
+            (comparator, from_both(comparator))
         }
         Next::CallA | Next::JumpToA { .. } => return vec![(Part::Sequencer, Link::From(Bus::A))],
         _ => return Vec::new(),

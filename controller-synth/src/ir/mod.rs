@@ -417,6 +417,11 @@ impl Block {
 }
 
 impl Routine {
+    /// Whether it runs with a return address of its own.
+    pub(crate) fn has_link(&self) -> bool {
+        !self.never_returns && !self.is_controller
+    }
+
     pub(crate) fn new_local(&mut self) -> Var {
         self.locals += 1;
         Var::Local(self.locals - 1)

@@ -122,7 +122,7 @@ impl Microprogram {
             catalogue: self.units.clone(),
             clock_hz: placement.clock_hz,
             registers: self.program.registers.iter().cloned().chain(temporaries).collect(),
-            encoding: encode::encode(&words),
+            encoding: encode::encode(&words, placement.control),
             words,
             notes,
             tables,

@@ -17,6 +17,7 @@
 //! | `(define-global symbol value)` | The symbol's first value in the global environment |
 //! | `(define-adapter name own)` | Instructions that use the operation `name` get the library's `own` |
 //! | `(used when)` | The [`Usage`] of the definitions that follow |
+//! | `(used when name ...)` | That of these earlier ones, instead |
 //! | `(export name ...)` | Lets machines and their operations use the names; `(public own)` renames one |
 //! | `(export-primitive name ...)` | The same, for a name that an error is to blame |
 //!
@@ -49,13 +50,15 @@ pub(crate) enum Layer {
 pub(crate) enum Usage {
     /// It copies the image through the pager, or reports that the flash has failed, so it must never be paged.
     AtStartUp,
-    /// At every step of an evaluation. So are a machine's controller and its own operations.
+    /// In the inner loops of most programs. So are a machine's controller and its own operations.
     #[default]
     Always,
-    /// By most programs.
+    /// To get a form ready to run, which counts among its cycles.
+    ToPrepare,
+    /// To read a form and to print its value.
+    ForEachForm,
+    /// By many programs.
     Often,
-    /// For each form that is typed, but not within programs.
-    ToRead,
     /// In the inner loops of some programs.
     Sometimes,
     Seldom,
@@ -66,8 +69,9 @@ impl Usage {
         Some(match name {
             "at-start-up" => Self::AtStartUp,
             "always" => Self::Always,
+            "to-prepare" => Self::ToPrepare,
             "often" => Self::Often,
-            "to-read" => Self::ToRead,
+            "for-each-form" => Self::ForEachForm,
             "sometimes" => Self::Sometimes,
             "seldom" => Self::Seldom,
             _ => return None,
@@ -187,8 +191,13 @@ impl Library {
                 self.globals.insert(name(symbol)?, value.clone());
                 return Ok(());
             }
-            ("used", [when]) => {
-                self.usage = Usage::named(&name(when)?).ok_or_else(|| malformed(form))?;
+            ("used", [when, names @ ..]) => {
+                let usage = Usage::named(&name(when)?).ok_or_else(|| malformed(form))?;
+                self.usage = if names.is_empty() { usage } else { self.usage };
+                for named in names {
+                    let id = *self.own.get(&name(named)?).ok_or_else(|| malformed(form))?;
+                    self.definitions[id].usage = usage;
+                }
                 return Ok(());
             }
             ("define-adapter", [operation, own]) => {

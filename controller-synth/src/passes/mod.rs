@@ -15,6 +15,7 @@ pub(crate) use legalise::wants_constant_on_bus_a;
 pub(crate) use liveness::Liveness;
 
 use crate::ir::{Level, Program, Routine, verify, verify_routine};
+use crate::operations::Usage;
 use crate::source::Diagnostic;
 
 /// A point at which the IR can be looked at, named for the pass that has just run.
@@ -82,14 +83,16 @@ pub(crate) fn simplify(routine: &mut Routine, passes: Passes) -> Result<(), Diag
 }
 
 /// Runs the passes over the whole program, up to and including `last`.
-pub(crate) fn finish(program: &mut Program, passes: Passes, last: Stage) -> Result<(), Diagnostic> {
+pub(crate) fn finish(program: &mut Program, passes: Passes, is_paged: bool, last: Stage) -> Result<(), Diagnostic> {
     checked("lower", || verify(program))?;
     if last >= Stage::Unused {
         unused::unused(program);
         checked("unused", || verify(program))?;
     }
     if last >= Stage::FuseTests && passes.has(Pass::FuseTests) {
-        program.routines_mut().filter(|routine| routine.hot).for_each(fuse_tests::fuse_tests);
+        // Each table is logic on the slowest path.
+        let is_worth_a_table = |routine: &&mut Routine| routine.hot && (!is_paged || routine.rank.0 <= Usage::Always);
+        program.routines_mut().filter(is_worth_a_table).for_each(fuse_tests::fuse_tests);
         checked("fuse-tests", || verify(program))?;
     }
     if last >= Stage::Legalise {
@@ -97,7 +100,7 @@ pub(crate) fn finish(program: &mut Program, passes: Passes, last: Stage) -> Resu
         checked("legalise", || verify(program))?;
     }
     if last >= Stage::Allocate {
-        allocate::allocate(program)?;
+        allocate::allocate(program, is_paged)?;
         checked("allocate", || verify(program))?;
     }
     Ok(())

@@ -5,7 +5,7 @@
 
 use petgraph::unionfind::UnionFind;
 
-use super::{Draft, Flow, Schedule, Slots, WordId};
+use super::{Draft, Flow, Schedule, Slots, WordId, rank};
 use crate::ir::Program;
 
 /// The words that could follow this one, if it needs one to.
@@ -19,7 +19,7 @@ fn candidates(id: WordId, flow: &Flow) -> Vec<WordId> {
     if other.is_empty() { all } else { other }
 }
 
-pub(super) fn lay_out(schedule: &mut Schedule, program: &Program) {
+pub(super) fn lay_out(schedule: &mut Schedule, program: &Program, resident_words: Option<u32>) {
     let count = schedule.words.len();
     let wanted: Vec<_> = schedule.words.iter().enumerate().map(|(id, word)| candidates(id, &word.flow)).collect();
     let mut demand = vec![0; count];
@@ -33,13 +33,13 @@ pub(super) fn lay_out(schedule: &mut Schedule, program: &Program) {
     });
     let mut follower: Vec<Option<WordId>> = vec![None; count];
     let mut follows = vec![false; count];
-    let mut chains = UnionFind::new(count);
+    let mut joined = UnionFind::new(count);
     for id in choosers {
-        let free = wanted[id].iter().copied().filter(|&next| !follows[next] && !chains.equiv(id, next));
+        let free = wanted[id].iter().copied().filter(|&next| !follows[next] && !joined.equiv(id, next));
         follower[id] = Some(match free.min_by_key(|&next| demand[next]) {
             Some(next) => {
                 follows[next] = true;
-                chains.union(id, next);
+                joined.union(id, next);
                 next
             }
             None => stand_in(schedule, id, &wanted[id], &demand),
@@ -48,13 +48,16 @@ pub(super) fn lay_out(schedule: &mut Schedule, program: &Program) {
     }
     follower.resize(schedule.words.len(), None);
 
-    let chain = |head| std::iter::successors(Some(head), |&id: &WordId| follower[id]);
-    let mut heads: Vec<_> = (0..count).filter(|&id| !follows[id]).collect();
-    heads.sort_by_cached_key(|&id| {
-        let (word, rank) = (&schedule.words[id], chain(id).map(|id| schedule.words[id].rank).min());
-        (rank, word.routine, if program.routines[word.routine].is_controller { word.site } else { 0 }, word.position)
+    let chain = |head| std::iter::successors(Some(head), |&id: &WordId| follower[id]).collect::<Vec<_>>();
+    let mut chains: Vec<_> = (0..count).filter(|&id| !follows[id]).map(chain).collect();
+    chains.sort_by_key(|chain| {
+        let word = &schedule.words[chain[0]];
+        (word.routine, if program.routines[word.routine].is_controller { word.site } else { 0 }, word.position)
     });
-    let order: Vec<_> = heads.into_iter().flat_map(chain).collect();
+    let order = match resident_words {
+        Some(resident) => rank::arranged(chains, &schedule.words, resident as usize),
+        None => chains.concat(),
+    };
     schedule.reorder(&order, |id| id);
 }
 

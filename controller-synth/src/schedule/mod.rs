@@ -108,11 +108,11 @@ impl Schedule {
 /// In the result, each word that must be followed by another is.
 pub(crate) fn schedule(program: &Program, options: &Options) -> Result<Schedule, Diagnostic> {
     let mut schedule = pack::pack(program, options.passes)?;
-    if options.is_paged {
+    if options.resident_words.is_some() {
         rank::rank(&mut schedule, program);
     }
     share::share(&mut schedule);
-    layout::lay_out(&mut schedule, program);
+    layout::lay_out(&mut schedule, program, options.resident_words);
     Ok(schedule)
 }
 

@@ -51,7 +51,6 @@ impl<S: Clone + Default + Send + Sync + 'static> Description<S> {
             figure: Figure { title: name, shape: Shape::Device },
             inputs: Vec::new(),
             outputs: Vec::new(),
-            results: Vec::new(),
             commands: Vec::new(),
             ports: Vec::new(),
             pins: Vec::new(),
@@ -206,13 +205,6 @@ impl<S: Clone + Default + Send + Sync + 'static> Description<S> {
     #[track_caller]
     pub(crate) fn drives(mut self, output: &str, wire: CoreWire) -> Self {
         self.unit.outputs.push((self.wiring.terminal(output, Direction::Out, wire.bits()), wire));
-        self
-    }
-
-    /// Puts an output on the result bus while `line` is high.
-    #[track_caller]
-    pub(crate) fn gives_result(mut self, output: &str, line: Line) -> Self {
-        self.unit.results.push((self.wiring.terminal(output, Direction::Out, Word::FIXNUM_BITS), line));
         self
     }
 

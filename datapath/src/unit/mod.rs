@@ -30,8 +30,6 @@ pub struct Unit {
     pub inputs: Vec<(Terminal, Drive)>,
     /// The wires of the core that its outputs drive.
     pub outputs: Vec<(Terminal, CoreWire)>,
-    /// Outputs that go to the result bus while a control line is high.
-    pub results: Vec<(Terminal, Line)>,
     pub commands: Vec<CommandWiring>,
     pub ports: Vec<PortWiring>,
     pub pins: Vec<Pin>,

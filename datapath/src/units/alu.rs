@@ -4,12 +4,8 @@
 //! - `subtract_i`: take `b_i` from `a_i` instead of adding them
 //! - `addend_i`: the integer of `b_i`, inverted while subtracting; the bus's multiplexer does that at no cost in time
 //! - `datum_logic_i`, `tag_logic_i`: what bits 23:0 and 31:24 of `logic_o` are: 0 is b, 1 is a, 2 is a & b, 3 is a ^ b
-//! - `if_less_i`: test, while subtracting, whether the first integer is less than the second
-//! - `if_fixnums_i`: test whether both words are fixnums
-//! - `if_fits_i`: test whether they are, and the result fits 28 bits; at most one of these three in a cycle
+//! - `carry_matters_i`, `reverses_o`: the second is high if the first is, and there is a carry into the sign
 //! - `sum_o`: the sum or difference
-//! - `holds_o`, `reverses_o`: the test succeeds if just one is high; only the second waits for the carry chain
-//! - `equal_o`: whether the words are the same in all 32 bits
 
 use rust_hdl::prelude::*;
 
@@ -26,18 +22,10 @@ struct Alu {
     subtract_i: Signal<In, Bit>,
     datum_logic_i: Signal<In, Bits<2>>,
     tag_logic_i: Signal<In, Bits<2>>,
-    if_less_i: Signal<In, Bit>,
-    if_fixnums_i: Signal<In, Bit>,
-    if_fits_i: Signal<In, Bit>,
+    carry_matters_i: Signal<In, Bit>,
     sum_o: Signal<Out, Bits<28>>,
-    holds_o: Signal<Out, Bit>,
     reverses_o: Signal<Out, Bit>,
-    equal_o: Signal<Out, Bit>,
     logic_o: Signal<Out, Bits<32>>,
-    fixnums: Signal<Local, Bit>,
-    negative: Signal<Local, Bit>,
-    signs_differ: Signal<Local, Bit>,
-    carry_matters: Signal<Local, Bit>,
     sign: Signal<Local, Bit>,
     total: Signal<Local, Bits<29>>,
     datum: Signal<Local, Bits<24>>,
@@ -47,32 +35,15 @@ struct Alu {
 impl Logic for Alu {
     #[hdl_gen]
     fn update(&mut self) {
-        self.fixnums.next = (self.a_i.val().get_bits::<3>(28) | self.b_i.val().get_bits::<3>(28)) == 0;
-        self.negative.next = self.a_i.val().get_bit(27);
-        self.signs_differ.next = self.negative.val() ^ self.addend_i.val().get_bit(27);
-
-        comment!("The outcome if nothing is carried into the sign, and whether a carry would reverse it.");
-        if self.signs_differ.val() {
-            self.holds_o.next =
-                self.if_less_i.val() || (self.fixnums.val() && (self.if_fixnums_i.val() || self.if_fits_i.val()));
-            self.carry_matters.next = self.if_less_i.val();
-        } else {
-            self.holds_o.next = (self.if_less_i.val() && self.negative.val())
-                || (self.fixnums.val() && (self.if_fixnums_i.val() || (self.if_fits_i.val() && !self.negative.val())));
-            self.carry_matters.next = self.if_fits_i.val() && self.fixnums.val();
-        }
-
-        comment!("a - b is a + ~b + 1. In the sign's place the chain adds carry_matters, which saves a gate after it.");
+        comment!("a - b is a + ~b + 1. In the sign's place the chain adds carry_matters_i, to save a gate after it.");
         self.total.next = (bit_cast::<29, 27>(self.a_i.val().get_bits::<27>(0))
-            | (bit_cast::<29, 1>(self.carry_matters.val().into()) << 27))
+            | (bit_cast::<29, 1>(self.carry_matters_i.val().into()) << 27))
             + bit_cast::<29, 27>(self.addend_i.val().get_bits::<27>(0))
             + self.subtract_i.val();
         self.reverses_o.next = self.total.val().get_bit(28);
-        self.sign.next = self.total.val().get_bit(27) ^ self.carry_matters.val() ^ self.signs_differ.val();
+        self.sign.next = self.total.val().get_bit(27) ^ self.carry_matters_i.val() ^ self.a_i.val().get_bit(27) ^ self.addend_i.val().get_bit(27);
         self.sum_o.next =
             (bit_cast::<28, 1>(self.sign.val().into()) << 27) | bit_cast::<28, 27>(self.total.val().get_bits::<27>(0));
-
-        self.equal_o.next = self.a_i.val() == self.b_i.val();
 
         match self.datum_logic_i.val().index() {
             0 => self.datum.next = self.b_i.val().get_bits::<24>(0),
@@ -169,12 +140,8 @@ pub(super) fn unit() -> Description<()> {
         .obeys("subtract_i", Line::Subtract)
         .obeys("datum_logic_i", Line::DatumLogic)
         .obeys("tag_logic_i", Line::TagLogic)
-        .obeys("if_less_i", Line::IfLess)
-        .obeys("if_fixnums_i", Line::IfFixnums)
-        .obeys("if_fits_i", Line::IfFits)
+        .reads("carry_matters_i", CoreWire::CarryMatters)
         .drives("sum_o", CoreWire::Sum)
         .drives("logic_o", CoreWire::Logical)
-        .drives("holds_o", CoreWire::NumbersHold)
         .drives("reverses_o", CoreWire::CarryReverses)
-        .drives("equal_o", CoreWire::Equal)
 }

@@ -4,16 +4,18 @@
 pub mod allocator;
 pub(crate) mod alu;
 mod clock;
+mod comparator;
 pub mod counters;
 mod divider;
 pub mod flash;
 pub mod memory_port;
 mod multiplier;
+mod number_test;
 pub mod pager;
 pub mod pins_in;
 pub mod pins_out;
 pub mod sdram;
-pub(crate) mod shifter;
+mod shifter;
 pub mod stack;
 pub mod status;
 pub mod streams;
@@ -25,6 +27,8 @@ use crate::unit::{Circuit, Unit, Units};
 pub(crate) fn built_in() -> Vec<Unit> {
     let units = [
         Unit::described(alu::unit()),
+        Unit::described(comparator::unit()),
+        Unit::described(number_test::unit()),
         Unit::described(shifter::unit()),
         Unit::described(tag_test::unit()),
         Unit::described(multiplier::unit()),

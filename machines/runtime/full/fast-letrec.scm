@@ -27,3 +27,5 @@
            ,hidden-name)
          (,start-turn!/quoted ,turn-name (,list/quoted . ,names))
          ,exp))))
+
+(used seldom taking-turn)

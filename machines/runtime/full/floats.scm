@@ -35,27 +35,27 @@
 (define (float-abs x) (with-sign x 0))
 
 ;; The bits that shifting `n` right by `count` moves into the limb below.
-(define-inline (spill n count) (limb (%shift-left n (%- limb-bits count))))
+(define-inline (spill n count) (limb (shift-left n (%- limb-bits count))))
 ;; `extra`, with its last bit set if `lost` is not zero.
 (define-inline (sticky extra lost) (if (%eq? lost 0) extra (%+ (%and extra -2) 1)))
 (define-inline (rounds-up? low extra) (%< (%- #x4000000 (%and low 1)) extra))
 
 ;; Any three limbs, of which `high` may use all 27 bits.
 (define-hot (normalised sign exponent high low extra)
-  (define (shift-right-one)
+  (define (move-right-one)
     (normalised sign (%+ exponent 1) (half high) (%+ (half low) (spill high 1))
                 (sticky (%+ (half extra) (spill low 1)) (%and extra 1))))
-  (define (shift-left count)
+  (define (move-left count)
     (let ((back (%- limb-bits count)))
       (normalised sign (%- exponent count)
-                  (%+ (%shift-left high count) (%shift-right low back))
-                  (%+ (limb (%shift-left low count)) (%shift-right extra back))
-                  (limb (%shift-left extra count)))))
+                  (%+ (shift-left high count) (shift-right low back))
+                  (%+ (limb (shift-left low count)) (shift-right extra back))
+                  (limb (shift-left extra count)))))
   (cond ((%< high leading-one)
-         (cond ((not (%eq? high 0)) (shift-left (cond ((%< #xffffff high) 1) ((%< high #x40000) 8) (else 2))))
+         (cond ((not (%eq? high 0)) (move-left (cond ((%< #xffffff high) 1) ((%< high #x40000) 8) (else 2))))
                ((and (%eq? low 0) (%eq? extra 0)) (signed-zero sign))
                (else (normalised sign (%- exponent limb-bits) low extra 0))))
-        ((not (%< high sign-bit)) (shift-right-one))
+        ((not (%< high sign-bit)) (move-right-one))
         ((%< exponent least-exponent) (subnormal sign exponent high low extra))
         ((%< greatest-exponent exponent) (signed-infinity sign))
         ((not (rounds-up? low extra)) (make-float sign exponent high low))
@@ -85,9 +85,9 @@
            (let align ((gap gap) (high (high-of b)) (low (low-of b)) (extra 0))
              (if (%< gap limb-bits)
                  (add-aligned a (sign-of b)
-                              (%shift-right high gap)
-                              (%+ (%shift-right low gap) (spill high gap))
-                              (sticky (%+ (%shift-right extra gap) (spill low gap)) (spill extra gap)))
+                              (shift-right high gap)
+                              (%+ (shift-right low gap) (spill high gap))
+                              (sticky (%+ (shift-right extra gap) (spill low gap)) (spill extra gap)))
                  (align (%- gap limb-bits) 0 high (sticky low extra))))))))
 
 (define-inline (add-aligned a other-sign high low extra)
@@ -213,3 +213,5 @@
 
 (define (float-round x way)
   (if (below-zero? (exponent-of x)) (with-sign (exact->float (float->integer x way)) (sign-of x)) x))
+
+(used seldom subnormal signed-infinity)

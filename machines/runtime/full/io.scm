@@ -64,3 +64,6 @@
 (primitives (current-input-port the-console) (current-output-port the-console) (input-port? port?) (output-port? port?)
             (display display-on) (write write-on) (newline newline-on) write-char read-char (peek-char peek-char-on)
             char-ready?)
+
+(used seldom hex->char read-hex-escape put-control)
+(used for-each-form put-characters display-on write-on newline-on print-symbol needs-bars?)

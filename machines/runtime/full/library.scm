@@ -119,3 +119,5 @@
 
 (define-interpreted (stream-for-each f x)
   (if (not (null? x)) (begin (f (stream-car x)) (stream-for-each f (stream-cdr x)))))
+
+(used seldom iota)

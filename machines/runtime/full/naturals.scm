@@ -8,9 +8,9 @@
 (define limb-bits 27)
 (define limb-mask #x7ffffff)
 (define-inline (limb n) (%and n limb-mask))
-(define-inline (carry-of n) (%shift-right n limb-bits))
+(define-inline (carry-of n) (shift-right n limb-bits))
 (define-inline (twice n) (%+ n n))
-(define-inline (half n) (%shift-right n 1))
+(define-inline (half n) (shift-right n 1))
 (define-inline (floor-of-half n) (if (below-zero? n) (negated (half (%- 1 n))) (half n)))
 
 ;; The low limb of a product. The high limb is then on its port.
@@ -108,7 +108,7 @@
 (define (limb-length n)
   (let count ((n n) (bits 0))
     (cond ((%eq? n 0) bits)
-          ((%< 255 n) (count (%shift-right n 8) (%+ bits 8)))
+          ((%< 255 n) (count (shift-right n 8) (%+ bits 8)))
           (else (count (half n) (%+ bits 1))))))
 
 (define (natural-length n)
@@ -118,7 +118,7 @@
           (else (count (%cdr n) (%+ bits limb-bits))))))
 
 (define (natural-shift-left n bits)
-  (let* ((limbs (unsigned-quotient bits limb-bits)) (factor (%shift-left 1 (%in 'remainder))))
+  (let* ((limbs (unsigned-quotient bits limb-bits)) (factor (shift-left 1 (%in 'remainder))))
     (if (null? n) n (zeros-onto limbs (natural-scale n factor 0)))))
 
 ;; (quotient . lost), where `lost` is zero only if every bit shifted out was.
@@ -126,7 +126,7 @@
   (let drop ((n n) (bits bits) (lost 0))
     (cond ((null? n) (%cons n lost))
           ((%< bits limb-bits)
-           (let ((parts (natural-divide-by-limb n (%shift-left 1 bits))))
+           (let ((parts (natural-divide-by-limb n (shift-left 1 bits))))
              (if (%eq? lost 0) parts (%cons (%car parts) lost))))
           (else (drop (%cdr n) (%- bits limb-bits) (if (%eq? lost 0) (%car n) lost))))))
 
@@ -139,7 +139,7 @@
            (%cons (%car parts) (limb->natural (%cdr parts)))))
         ((below-zero? (natural-compare n divisor)) (%cons '() n))
         (else
-         (let* ((factor (%shift-left 1 (%- limb-bits (limb-length (%car (last-pair divisor))))))
+         (let* ((factor (shift-left 1 (%- limb-bits (limb-length (%car (last-pair divisor))))))
                 (divisor (natural-scale divisor factor 0)))
            (let next ((rest (natural-backwards (natural-scale n factor 0))) (left '()) (quotient '()))
              (if (null? rest)
@@ -170,3 +170,5 @@
       (let improve ((guess (natural-shift-left '(1) (half (%+ (natural-length n) 1)))))
         (let ((better (%car (natural-divide-by-limb (natural-add guess (%car (natural-divide n guess))) 2))))
           (if (below-zero? (natural-compare better guess)) (improve better) guess)))))
+
+(used seldom natural-sqrt)

@@ -176,3 +176,7 @@
 (define (number->string x . more) (list->string (numeral (checked-number x) (radix-in more))))
 (define (string->number string . more) (parse-numeral (string->list string) (radix-in more) '()))
 (primitives number->string string->number)
+
+(used for-each-form digit-value take-digits parse-natural without-sign parse-number parse-numeral parse-unsigned)
+(used sometimes limb-numeral natural-numeral integer-numeral numeral shortest-numeral place-point put-list
+      print-boxed-number)

@@ -132,3 +132,6 @@
 (primitives exact inexact (inexact->exact exact) (exact->inexact inexact) exact? inexact? rational?
             (real? number?) (complex? number?) (1+ inc) (-1+ dec) cube lcm numerator denominator
             floor ceiling truncate round rationalize real-part imag-part (magnitude abs) angle)
+
+(used often gcd-of abs smaller larger)
+(used seldom rationalize random-other angle lcm-of)

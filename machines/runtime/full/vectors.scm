@@ -1,6 +1,6 @@
 ;;; Vectors, and the blocks that they share with strings: a run of cells that holds a length and then the elements.
 
-(used sometimes)
+(used often)
 
 ;; `kind` is any word with the block's tag.
 (define (make-block kind size fill)
@@ -88,3 +88,6 @@
     (unless (%eq? index 0) (put-char #\space))
     (print-any (block-ref vector index)))
   (put-char #\)))
+
+(used always block-ref block-set! vector-ref vector-set!)
+(used seldom equal-vectors? circular-vector? print-vector)

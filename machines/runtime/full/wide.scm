@@ -35,8 +35,8 @@
                        (middle (middle-limb fraction))
                        (low (low-limb fraction)))
                   (fraction->wide sign (%+ exponent (%- count limb-bits))
-                                  (make-fraction (%+ (spill high count) (%shift-right middle count))
-                                                 (%+ (spill middle count) (%shift-right low count))
+                                  (make-fraction (%+ (spill high count) (shift-right middle count))
+                                                 (%+ (spill middle count) (shift-right low count))
                                                  (spill low count))))))))
 
 ;; The size of `x`, which is less than one, as a fraction.
@@ -120,7 +120,7 @@
 (define (wide->fixnum x)
   (if (below-zero? (wide-exponent x))
       0
-      (let ((size (half (%+ (%shift-right (high-limb (wide-fraction x)) (%- 26 (wide-exponent x))) 1))))
+      (let ((size (half (%+ (shift-right (high-limb (wide-fraction x)) (%- 26 (wide-exponent x))) 1))))
         (if (wide-negative? x) (negated size) size))))
 
 ;; x - count * step

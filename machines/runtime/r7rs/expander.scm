@@ -4,7 +4,7 @@
 ;;; A form that uses no macro is left as it is. In any other, each local variable gets a symbol of its own, so that no
 ;;; name can capture another, and derived forms are rewritten on the way.
 
-(used often)
+(used to-prepare)
 
 (define (prepared form)
   (revise-guesses)

@@ -110,7 +110,7 @@
 
 ;; As `put-encoded` does.
 (define (encoded-onto code lead limit bytes)
-  (let* ((high (%shift-right code 6)) (first (%+ high lead)))
+  (let* ((high (shift-right code 6)) (first (%+ high lead)))
     (%cons (%+ (%and code 63) #x80)
            (if (%< first limit) (%cons first bytes) (encoded-onto high limit (if (%eq? limit #xe0) #xf0 #xf8) bytes)))))
 
@@ -122,9 +122,9 @@
         (let* ((byte (%car rest))
                (continues? (within? byte #x80 #xbf))
                (left (cond (continues? (%- owed 1)) ((%< byte #x80) 0) ((%< byte #xe0) 1) ((%< byte #xf0) 2) (else 3)))
-               (code (cond (continues? (%+ (%shift-left code 6) (%and byte 63)))
+               (code (cond (continues? (%+ (shift-left code 6) (%and byte 63)))
                            ((%eq? left 0) byte)
-                           (else (%and byte (%shift-right 63 left))))))
+                           (else (%and byte (shift-right 63 left))))))
           (when (or (%eq? continues? (%eq? owed 0)) (%< #xf4 byte)) (wrong-type x))
           (next (%cdr rest) code left (if (%eq? left 0) (%cons (integer->char code) characters) characters))))))
 

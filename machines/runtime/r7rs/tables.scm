@@ -28,7 +28,7 @@
 ;; The number of buckets is a power of two.
 (define (bucket-index parts key)
   (let ((hash (hash-of key (if (null? (%car parts)) 0 8))))
-    (%and (%xor hash (%shift-right hash 9)) (%- (block-length (cddr parts)) 1))))
+    (%and (%xor hash (shift-right hash 9)) (%- (block-length (cddr parts)) 1))))
 
 (define (table-entry table key)
   (let ((parts (table-parts table)))

@@ -67,10 +67,10 @@ const COMMON: Files = files![
 ];
 
 const FULL: Files = files![
-    "full/naturals.scm",
-    "full/exact.scm",
     "full/floats.scm",
     "full/tower.scm",
+    "full/exact.scm",
+    "full/naturals.scm",
     "full/fractions.scm",
     "full/wide.scm",
     "full/powers.scm",
@@ -205,7 +205,8 @@ fn settings(machine: &Machine, dialect: &Dialect, config: &Config, console: Cons
         ("stats?", config.stats),
         ("gc-stress?", config.gc_stress),
         ("tests-memory?", config.backing != Backing::Ram),
-        ("image-on-port?", config.boot == Boot::Rom || config.is_paged()),
+        ("cached?", matches!(config.backing, Backing::Sdram { .. })),
+        ("image-on-port?", config.boot == Boot::Rom || config.resident_words().is_some()),
         ("image-in-flash?", matches!(config.boot, Boot::Flash(_))),
     ];
     let flags = flags.into_iter().chain(support.flags());

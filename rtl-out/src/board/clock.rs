@@ -11,6 +11,8 @@ pub const BAUD: u32 = 115_200;
 const ONE_BANK_WORDS: usize = 2048;
 /// Beyond this, choosing what drives a bus takes another level of four-input gates.
 const QUICK_BUS_SOURCES: usize = 16;
+/// The most that have been seen to meet the usual clock of an iCEBreaker, with a paged control store.
+const PAGED_BUS_SOURCES: usize = 20;
 
 #[derive(Clone, Copy, Debug, Deserialize)]
 #[serde(deny_unknown_fields)]
@@ -36,7 +38,11 @@ pub(crate) fn clocks_per_bit(clock_hz: u32) -> u32 {
 
 impl Clock {
     pub fn for_design(self, design: &Design) -> Self {
-        let is_large = design.words.len() > ONE_BANK_WORDS || design.encoding.a.len() > QUICK_BUS_SOURCES;
+        let is_large = match design.resident_words() {
+            // It has one bank, and has been compiled to need less logic.
+            Some(_) => design.encoding.a.len() > PAGED_BUS_SOURCES,
+            None => design.words.len() > ONE_BANK_WORDS || design.encoding.a.len() > QUICK_BUS_SOURCES,
+        };
         if is_large { self.for_large_design() } else { self }
     }
 

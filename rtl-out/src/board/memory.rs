@@ -54,13 +54,20 @@ impl Family {
 }
 
 impl Board {
+    /// How wide a paged control store of this depth can be in block RAMs that nothing else wants.
+    pub(super) fn spare_width(&self, depth: u32) -> u32 {
+        // The input queue takes one, and so does the record of the store's pages.
+        let spare = if self.fpga.single_port_rams > 0 { self.fpga.block_rams.saturating_sub(2) } else { 0 };
+        (1..).take_while(|&width| self.fpga.family.blocks(depth, width) <= spare.into()).last().unwrap_or(0)
+    }
+
     pub fn ram_budget(&self, design: &Design) -> Result<RamBudget, TooFewBlockRams> {
         let (family, available) = (self.fpga.family, u32::from(self.fpga.block_rams));
         let (words, width) = (design.words.len(), design.encoding.width());
         let control_blocks = match design.control {
             Control::Logic => 0,
             Control::Rom => control_store_depths(design).into_iter().map(|depth| family.blocks(depth, width)).sum(),
-            Control::Paged { resident } => {
+            Control::Paged { resident, .. } => {
                 let page_bits = design.microaddress_bits().saturating_sub(resident.ilog2());
                 family.blocks(2 * resident, width) + family.blocks(resident, page_bits)
             }
@@ -69,8 +76,9 @@ impl Board {
         let image_words = if is_in_rom { 2 * design.image.cells.len() as u32 } else { 0 };
         let cache_blocks = match design.memory.backing {
             Backing::Sdram { cache_cells, .. } => {
-                let page_bits = design.address_bits().saturating_sub(cache_cells.ilog2());
-                family.blocks(cache_cells, 1 + page_bits + 2 * design.word_bits())
+                let sets = cache_cells / 2;
+                let page_bits = design.address_bits().saturating_sub(sets.ilog2());
+                2 * family.blocks(sets, 1 + page_bits + 2 * design.word_bits())
             }
             Backing::Ram | Backing::External => 0,
         };

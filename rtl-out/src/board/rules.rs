@@ -90,7 +90,7 @@ fn sdram_part(table: Sdram) -> Result<(), Broken> {
         ("rows", part.rows, 2048..=8192),
         ("columns", part.columns, 256..=1024),
         ("refreshes", part.refreshes, 1024..=8192),
-        ("cache_cells", table.cache_cells, 2..=65_536),
+        ("cache_cells", table.cache_cells, 4..=65_536),
     ];
     for (key, size, allowed) in sizes {
         let message = format!("`{key}` is {size}, and must be a power of two from {} to {}", allowed.start(), allowed.end());

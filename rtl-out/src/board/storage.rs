@@ -22,7 +22,7 @@ impl Storage {
     /// The design as it would be, as far as its use of block RAM goes, or `None` if it cannot be kept in this way.
     pub fn sketch(self, design: &Design) -> Option<Design> {
         let mut sketch = design.clone();
-        if let Some(paged @ Control::Paged { resident }) = self.paging {
+        if let Some(paged @ Control::Paged { resident, .. }) = self.paging {
             let is_pageable = design.control != Control::Logic && design.encoding.width() <= pager::WIDEST_WORD;
             let is_worth_it = (2 * resident as usize + 1..=pager::MOST_WORDS).contains(&design.words.len());
             sketch.control = (is_pageable && is_worth_it).then_some(paged)?;
@@ -33,6 +33,10 @@ impl Storage {
 }
 
 impl Board {
+    fn paging(&self, resident: u32) -> Control {
+        Control::Paged { resident, room: self.spare_width(2 * resident).min(pager::WIDEST_WORD) }
+    }
+
     /// The ways for list memory in block RAM, or in the SDRAM that is given, the best first. There is at least one.
     pub fn storages(&self, sdram: Option<Sdram>) -> Vec<Storage> {
         let has_pins = flash::KEYS.iter().all(|key| self.group(key).is_some());
@@ -43,7 +47,7 @@ impl Board {
             _ => Boot::Rom,
         };
         let whole = [usual].into_iter().chain(flash.filter(|&flash| flash != usual)).map(|boot| (boot, None));
-        let paged = RESIDENT_WORDS.into_iter().filter_map(|resident| Some((flash?, Some(Control::Paged { resident }))));
+        let paged = RESIDENT_WORDS.into_iter().filter_map(|resident| Some((flash?, Some(self.paging(resident)))));
         let ways: Vec<_> = whole.chain(paged).collect();
         let with = |backing| ways.iter().map(move |&(boot, paging)| Storage { backing, boot, paging });
         let Some(sdram) = sdram else { return with(Backing::Ram).collect() };

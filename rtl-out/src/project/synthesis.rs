@@ -34,7 +34,7 @@ pub(crate) fn ram_counts(design: &Design, board: &Board) -> Vec<RamCount> {
     let control_bits = match design.control {
         Control::Rom => design.microcode_bits(),
         Control::Logic => 0,
-        Control::Paged { resident } => u64::from(2 * resident * design.encoding.width()),
+        Control::Paged { resident, .. } => u64::from(2 * resident * design.encoding.width()),
     };
     let block_bits = control_bits + if is_single_port { 0 } else { list_bits };
     let mut counts = vec![RamCount {

@@ -96,6 +96,7 @@ fn code_names(design: &Design, names: &Names, field: Field) -> (&'static str, Ve
         Field::A => ("select_a", "A", encoding.a.iter().map(|&a| Some(source(a))).collect()),
         Field::ConstantB => ("constant_b", "", Vec::new()),
         Field::B => ("select_b", "B", encoding.b.iter().map(|&b| Some(source(b))).collect()),
+        Field::Offset => ("offset", "", Vec::new()),
         Field::Copy => ("copy_to", "COPY", encoding.copies.iter().map(target).collect()),
         Field::Result => ("result_to", "SET", encoding.results.iter().map(target).collect()),
         Field::Action => ("action", "DO", design.actions().map(|action| Some(action_name(design, action))).collect()),

@@ -151,7 +151,7 @@ impl<'a> View<'a> {
 
     /// The fields that go to the registers.
     pub(super) fn register_fields(&self) -> Vec<Wire> {
-        self.field_wires(&[Field::A, Field::ConstantB, Field::B, Field::Copy, Field::Result])
+        self.field_wires(&[Field::A, Field::ConstantB, Field::B, Field::Offset, Field::Copy, Field::Result])
     }
 
     /// The fields that leave the decoder as they came.
@@ -241,6 +241,11 @@ impl<'a> View<'a> {
 
     pub(super) fn unhandled_faults(&self) -> Vec<&'static str> {
         FAULTS.iter().filter(|(trap, _)| !self.design.traps.contains_key(trap)).map(|(_, signal)| *signal).collect()
+    }
+
+    /// A binary digit for each fault.
+    pub(super) fn handled_faults(&self) -> String {
+        FAULTS.iter().map(|(trap, _)| if self.design.traps.contains_key(trap) { '1' } else { '0' }).collect()
     }
 
     pub(super) fn interruptible(&self) -> bool {

@@ -8,8 +8,12 @@
   wire may_fault, faults, called_away, traps;
   wire [{{ v.next_bits() - 1 }}:0] if_away, if_fault, handler;
 
+  // Copies of their own keep these from going through gates that slower paths share.
+  wire [2:0] causes;
+
+  eceval_cut #(3) u_causes (causes, {overflow_i, underflow_i, exhausted_i});
   eceval_cut u_may_fault (may_fault, !restarts && !shielded_i);
-  eceval_cut u_faults (faults, may_fault && ({% for (signal, _) in v.traps(true) %}{{ signal }}_i{% if !loop.last %} || {% endif %}{% else %}1'b0{% endfor %}));
+  eceval_cut u_faults (faults, may_fault && |(causes & 3'b{{ v.handled_faults() }}));
   eceval_cut u_called_away (called_away, is_called_away);
   eceval_cut u_traps (traps, faults || called_away);
   eceval_cut #({{ v.next_bits() }}) u_if_away (if_away, {{ v.placed("away_handler") }});

@@ -78,7 +78,7 @@ impl<'a> DataPaths<'a> {
             let shape = match part {
                 Part::Constants => "shape=triangle",
                 Part::Operator(_) => "shape=invtrapezium",
-                Part::Test(_) | Part::Comparator => "shape=circle",
+                Part::Test(_) => "shape=circle",
                 _ => "shape=box",
             };
             let lines: Vec<_> = [part.name(self.design)].into_iter().chain(self.note(part)).collect();
@@ -233,7 +233,7 @@ impl<'a> DataPaths<'a> {
                     [(left, top), (right, top + half_height / 3), (right, bottom - half_height / 3), (left, bottom)];
                 titled(figure("operation").polygon(&corners), middle)
             }
-            Part::Test(_) | Part::Comparator => titled(figure("test").oval((left, top), (right, bottom)), middle),
+            Part::Test(_) => titled(figure("test").oval((left, top), (right, bottom)), middle),
             Part::Sequencer | Part::Device(_) | Part::Image => titled(boxed("unit"), middle),
         }
     }

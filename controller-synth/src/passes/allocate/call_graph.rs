@@ -13,6 +13,10 @@ pub(super) struct CallGraph {
     group_of: Vec<usize>,
     /// The routines that a call through an address can reach.
     indirect: Vec<RoutineId>,
+    /// One for each group.
+    depths: Vec<Depth>,
+    /// No subroutine lets its calls go deeper than this in the hardware's stack.
+    deepest: u32,
 }
 
 pub(super) struct Call {
@@ -30,9 +34,9 @@ struct Depth {
 }
 
 impl CallGraph {
-    pub(super) fn new(program: &Program) -> Self {
+    pub(super) fn new(program: &Program, deepest: u32) -> Self {
         let indirect = program.present().filter(|&id| program.routines[id].called_indirectly).collect();
-        let mut this = Self { groups: Vec::new(), group_of: vec![0; program.routines.len()], indirect };
+        let mut this = Self { groups: Vec::new(), group_of: vec![0; program.routines.len()], indirect, depths: Vec::new(), deepest };
         let mut graph = DiGraphMap::<RoutineId, ()>::new();
         for id in program.present() {
             graph.add_node(id);
@@ -41,6 +45,9 @@ impl CallGraph {
         this.groups = kosaraju_scc(&graph);
         for (group, members) in this.groups.iter().enumerate() {
             members.iter().for_each(|&id| this.group_of[id] = group);
+        }
+        for group in 0..this.groups.len() {
+            this.depths.push(this.group_depth(program, group));
         }
         this
     }
@@ -69,15 +76,15 @@ impl CallGraph {
         calls
     }
 
-    /// Whether the call can lead back to the caller. Such a caller moves its return address to the main stack.
-    pub(super) fn is_recursive(&self, caller: RoutineId, callee: &Callee) -> bool {
-        self.targets(callee).iter().any(|&target| self.group_of[target] == self.group_of[caller])
+    /// Whether the caller moves its return address to the main stack: if the call can lead back to it, or goes too deep.
+    pub(super) fn moves_link(&self, caller: RoutineId, has_link: bool, target: RoutineId) -> bool {
+        let group = self.group_of[target];
+        group == self.group_of[caller] || has_link && self.depths[group].greatest >= self.deepest
     }
 
     /// The most return addresses that the hardware ever holds. There is no most if the collector can call itself.
     pub(super) fn depth(&self, program: &Program) -> Result<u32, Diagnostic> {
-        let depths = self.group_depths(program);
-        let depth_of = |id: RoutineId| depths[self.group_of[id]];
+        let depth_of = |id: RoutineId| self.depths[self.group_of[id]];
 
         let mut collectors = program.present().filter(|&id| id != CONTROLLER && program.routines[id].is_controller);
         if let Some(id) = collectors.find(|&id| depth_of(id).at_allocation.is_some()) {
@@ -101,22 +108,22 @@ impl CallGraph {
         Ok(needs.max().unwrap_or(0))
     }
 
-    fn group_depths(&self, program: &Program) -> Vec<Depth> {
-        let mut depths: Vec<Depth> = Vec::new();
-        for members in &self.groups {
-            let mut ops = members.iter().flat_map(|&id| program.routines[id].ops());
-            let allocates = ops.any(|op| matches!(op, Op::Cons { .. }));
-            let mut depth = Depth { greatest: 0, at_allocation: allocates.then_some(0) };
+    /// Needs those of the groups that it calls.
+    fn group_depth(&self, program: &Program, group: usize) -> Depth {
+        let members = &self.groups[group];
+        let mut ops = members.iter().flat_map(|&id| program.routines[id].ops());
+        let allocates = ops.any(|op| matches!(op, Op::Cons { .. }));
+        let mut depth = Depth { greatest: 0, at_allocation: allocates.then_some(0) };
 
-            // A call within the group adds nothing, since its caller has moved its own return address away.
-            let calls = members.iter().flat_map(|&id| self.calls(program, id));
-            for Call { callee, return_addresses } in calls.filter(|call| !members.contains(&call.callee)) {
-                let inner = depths[self.group_of[callee]];
-                depth.greatest = depth.greatest.max(inner.greatest + return_addresses);
-                depth.at_allocation = depth.at_allocation.max(inner.at_allocation.map(|it| it + return_addresses));
+        // A call adds nothing if its caller has moved its own return address away, as it has within the group.
+        for &id in members {
+            for call in self.calls(program, id).into_iter().filter(|call| !members.contains(&call.callee)) {
+                let is_moved = self.moves_link(id, program.routines[id].has_link(), call.callee);
+                let (added, inner) = (if is_moved { 0 } else { call.return_addresses }, self.depths[self.group_of[call.callee]]);
+                depth.greatest = depth.greatest.max(inner.greatest + added);
+                depth.at_allocation = depth.at_allocation.max(inner.at_allocation.map(|it| it + added));
             }
-            depths.push(depth);
         }
-        depths
+        depth
     }
 }

@@ -26,8 +26,11 @@ use colouring::{Temporaries, colours};
 /// Each takes a temporary, and a few of those must stay free.
 const MOST_OPERANDS: usize = 60;
 
-pub(super) fn allocate(program: &mut Program) -> Result<(), Diagnostic> {
-    let graph = CallGraph::new(program);
+/// Where logic is short, each entry of the hardware's stack of return addresses counts. Few calls go deeper than this.
+const DEEPEST_IF_PAGED: u32 = 7;
+
+pub(super) fn allocate(program: &mut Program, is_paged: bool) -> Result<(), Diagnostic> {
+    let graph = CallGraph::new(program, if is_paged { DEEPEST_IF_PAGED } else { u32::MAX });
     program.call_depth = graph.depth(program)?;
 
     // What a call of each routine may change. Callees come first, so only a recursive call has to assume the worst.
@@ -39,7 +42,8 @@ pub(super) fn allocate(program: &mut Program) -> Result<(), Diagnostic> {
         let mut by_group = outside.fold(0, |set, call| set | changed[call.callee]);
         for &id in group {
             let routine = &mut program.routines[id];
-            save_links(routine, |callee| graph.is_recursive(id, callee));
+            let has_link = routine.has_link();
+            save_links(routine, |callee| graph.targets(callee).iter().any(|&it| graph.moves_link(id, has_link, it)));
             let clobbers = |callee: &Callee| graph.targets(callee).iter().fold(0, |set, &target| set | changed[target]);
             assign_temporaries(routine, &clobbers)?;
 
@@ -98,20 +102,20 @@ fn pops(vars: &[Var]) -> Vec<Op> {
     ops
 }
 
-fn save_links(routine: &mut Routine, is_recursive: impl Fn(&Callee) -> bool) {
+fn save_links(routine: &mut Routine, moves_link: impl Fn(&Callee) -> bool) {
     for id in 0..routine.blocks.len() {
         let mut ops = Vec::new();
         // A return address that is back in the hardware only to be taken out again can stay out.
         let mut link = None;
         for op in std::mem::take(&mut routine.blocks[id].ops) {
-            if link.is_none() && matches!(&op, Op::Call { callee, .. } if is_recursive(callee)) {
+            if link.is_none() && matches!(&op, Op::Call { callee, .. } if moves_link(callee)) {
                 let to = *link.insert(routine.new_local());
                 ops.push(Op::Input { to, port: Port::Link });
             }
             ops.push(op);
         }
         if let Some(link) = link {
-            let last = ops.iter().rposition(|op| matches!(op, Op::Call { callee, .. } if is_recursive(callee)));
+            let last = ops.iter().rposition(|op| matches!(op, Op::Call { callee, .. } if moves_link(callee)));
             let restore = Op::Command { command: Command::PushLink, a: None, b: Some(link.into()) };
             ops.insert(last.map_or(ops.len(), |last| last + 1), restore);
         }

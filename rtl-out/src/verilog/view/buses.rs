@@ -2,7 +2,7 @@
 
 use eceval_datapath::{Field, Source, Word, bits_for};
 
-use super::tree::{Gate, Tree};
+use super::tree::{Gate, Term, Tree};
 use super::{Case, View, Wire, comment};
 
 /// A gate has four inputs, so that many bits of a code choose within a row of constants.
@@ -46,7 +46,10 @@ impl View<'_> {
             Source::Register(register) => format!("{}_q", self.names.register(register)),
             Source::Car => "mem_car_i".into(),
             Source::Cdr => "mem_cdr_i".into(),
-            Source::Constant(word) => self.word(word),
+            Source::Constant(word) => match self.design.encoding.offset_bits {
+                0 => self.word(word),
+                bits => format!("{{{}'h{:x}, offset_i}}", self.word_bits - bits, word.0 >> bits),
+            },
         }
     }
 
@@ -103,7 +106,12 @@ impl View<'_> {
                 }
                 _ => pair.concat(),
             };
-            terms.push(bus.term(&name, bus.all_ones(), guard.clone() + &field_is(&field, 1, bits, index)));
+            // The guard goes to whichever gate has an input to spare.
+            let (test, value) = match field_is(&field, 1, bits, index) {
+                test if bits <= ROW_BITS || guard.is_empty() => (guard.clone() + &test, value),
+                test => (test, format!("constant_b_i ? {} : {value}", self.word(Word(0)))),
+            };
+            terms.push(bus.term(&name, bus.all_ones(), test));
             bus.gates.push(Gate { name, value });
         }
         let parts = bus.collect([&format!("{letter}_four"), &format!("{letter}_variable")], &terms);
@@ -116,7 +124,10 @@ impl View<'_> {
             let test = field_is("select_b", ROW_BITS, self.field_bits(Field::B), number);
             bus.term(&format!("row{number}"), ones, test)
         });
-        let terms: Vec<_> = terms.collect();
+        let mut terms: Vec<_> = terms.collect();
+        // It is zero in a word that has no constant.
+        let bits = self.design.encoding.offset_bits;
+        terms.extend((bits > 0).then(|| Term { value: self.widened("offset_i", bits, self.word_bits), ones: (1 << bits) - 1 }));
         let parts = bus.collect(["b_rows", "b_constant"], &terms);
         bus.parts.extend(parts.into_iter().map(|part| part.value));
     }

@@ -1,6 +1,6 @@
 //! What a design that can stall adds to the core: the wires of its slow units, and the lines that a stall holds low.
 
-use eceval_datapath::{Address, Backing, CoreWire};
+use eceval_datapath::{Address, Backing, CoreWire, Line};
 
 use super::{View, Wire};
 
@@ -45,6 +45,11 @@ impl View<'_> {
     pub(in crate::verilog) fn stalled_lines(&self) -> Vec<Wire> {
         let lines = self.lines.iter().filter(|line| self.design.can_stall() && line.has_effect());
         lines.map(|line| Wire::new(line.name(), line.bits())).collect()
+    }
+
+    /// A line as the word has it, stalled or not. That is known a gate sooner.
+    pub(super) fn wanted(&self, line: Line) -> String {
+        self.decoded(&Wire::new(line.name(), line.bits()))
     }
 
     /// The wire that one of the decoder's outputs drives.

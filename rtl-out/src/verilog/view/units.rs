@@ -91,7 +91,6 @@ impl View<'_> {
             (Line::In(Port::Image), "image_word".to_owned(), self.word_bits),
         ];
         for (id, unit) in self.design.units() {
-            taps.extend(unit.results.iter().map(|(output, line)| (*line, unit.wire(output), output.bits)));
             taps.extend(self.design.catalogue.ports_of(id).zip(&unit.ports).map(|(port, wiring)| {
                 let value = slice(&unit.wire(&wiring.output), wiring.output.bits, wiring.bits.clone());
                 (Line::In(port), value, wiring.bits.end - wiring.bits.start)
@@ -99,7 +98,7 @@ impl View<'_> {
         }
         taps.retain(|&(line, ..)| self.has(line));
         taps.into_iter()
-            .map(|(line, value, bits)| Tap { select: line.name(), value: self.widened(&value, bits, 32) })
+            .map(|(line, value, bits)| Tap { select: self.wanted(line), value: self.widened(&value, bits, 32) })
             .collect()
     }
 
@@ -110,7 +109,7 @@ impl View<'_> {
             let ports = catalogue.ports_of(id).map(Line::In).zip(unit.ports.iter().map(|port| &port.busy));
             let commands = catalogue.commands_of(id).map(Line::Do).zip(unit.commands.iter().map(|it| &it.busy));
             let raised = ports.chain(commands).filter(|&(line, _)| self.has(line));
-            raised.filter_map(|(line, busy)| Some(format!("{} && {}", line.name(), unit.wire(busy.as_ref()?))))
+            raised.filter_map(|(line, busy)| Some(format!("{} && {}", self.wanted(line), unit.wire(busy.as_ref()?))))
         });
         any(terms, 1)
     }
