@@ -33,7 +33,8 @@ pub(crate) fn sdram_of(board: Option<&Board>) -> Result<Sdram, Error> {
     board.and_then(|board| board.sdram).ok_or_else(|| {
         let has_one = |name: &&str| find(name.as_ref(), &Units::default()).is_ok_and(|board| board.sdram.is_some());
         let names: Vec<_> = board_names().into_iter().filter(has_one).collect();
-        let lack = board.map_or("needs --board".into(), |board| format!("needs an SDRAM, and `{}` has none", board.name));
+        let lack =
+            board.map_or("needs --board".into(), |board| format!("needs an SDRAM, and `{}` has none", board.name));
         Error::options(format!("--memory sdram {lack}; use {}, or a board file with `[sdram]`", names.join(", ")))
     })
 }
@@ -54,7 +55,8 @@ pub(crate) fn fit(
         if first.as_ref().is_some_and(|first| !has_room(first)) {
             continue;
         }
-        (config.backing, config.boot, config.control) = (storage.backing, storage.boot, storage.paging.or(chosen_control));
+        (config.backing, config.boot, config.control) =
+            (storage.backing, storage.boot, storage.paging.or(chosen_control));
         let microprogram = compile(config)?;
         // The control store's width is known only after linking.
         let sizes = Sizes { heap: Heap::Cells(1000), stack_words: 1000, ram_cells: None };

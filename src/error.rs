@@ -70,7 +70,9 @@ impl Error {
             Cause::Build(eceval_machines::Error::Machine(_)) => ErrorKind::Machine,
             Cause::Options(_) | Cause::Build(_) | Cause::BoardFile(_) | Cause::Prefix(_) => ErrorKind::Options,
             Cause::BlockRams(_) | Cause::Unsuitable(_) => ErrorKind::Options,
-            Cause::Simulation(eceval_sim::Error::Disagreement(_) | eceval_sim::Error::Refused(_)) => ErrorKind::Disagreement,
+            Cause::Simulation(eceval_sim::Error::Disagreement(_) | eceval_sim::Error::Refused(_)) => {
+                ErrorKind::Disagreement
+            }
             Cause::Simulation(_) | Cause::Flow(_) => ErrorKind::Tool,
         }
     }

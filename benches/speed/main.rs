@@ -2,6 +2,7 @@
 
 mod costs;
 mod picorv32;
+mod stalls;
 mod tools;
 
 use std::time::Instant;
@@ -77,6 +78,9 @@ fn print_tables(routes: bool) -> Fallible<()> {
 
     println!();
     costs::print()?;
+
+    println!();
+    stalls::print()?;
 
     println!("\n| Million cycles a second | Model | Verilator | Ratio |\n|---|--:|--:|--:|");
     for (machine, chip) in chips {

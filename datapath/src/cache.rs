@@ -150,8 +150,9 @@ impl Logic for Cache {
         }
 
         self.pending.d.next = (self.asks.val() || (self.pending.q.val() && !self.is_done.val())) && !self.rst_i.val();
-        self.fetching.d.next = (self.fetch_o.val() || (self.fetching.q.val() && !self.fills.val())) && !self.rst_i.val();
-        self.evicted.d.next = (self.evicted.q.val() || self.evict_o.val()) && !self.asks.val();
+        self.fetching.d.next =
+            (self.fetch_o.val() || (self.fetching.q.val() && !self.fills.val())) && !self.rst_i.val();
+        self.evicted.d.next = (self.evicted.q.val() || self.evict_o.val()) && !self.asks.val() && !self.fills.val();
         if self.asks.val() {
             self.writes_car.d.next = self.write_car_i.val();
             self.writes_cdr.d.next = self.write_cdr_i.val();

@@ -27,7 +27,8 @@ mod wires;
 mod word;
 
 pub use design::{
-    Backing, Boot, Control, Design, DispatchTable, Gates, Image, Kind, Memory, Notes, Register, Role, Site, Stall, Step, Trap,
+    Backing, Boot, Control, Design, DispatchTable, Gates, Image, Kind, Memory, Notes, Register, Role, Site, Stall,
+    Step, Trap,
 };
 pub use encoding::{Encoding, Field, Sequencing, bits_for};
 pub use function::{Function, Gives, Operation};

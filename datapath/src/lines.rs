@@ -81,9 +81,9 @@ impl Line {
         use Line::*;
         match self {
             Read | WriteCar | WriteCdr | Allocate | Push | Pop | Call | ToLink | Scrub | In(_) | Do(_) => true,
-            TakeLogic | DatumLogic | TagLogic | TakeSum | Subtract | NewTag | AtA | AtB
-            | ZeroCdr | Counted | IfTag | TagWant | TagCare | IfEqual | IfLess | IfFixnums | IfFits | IfWaiting
-            | WhenTrue | ToA | ToLabel | Stop | Dispatch(_) => false,
+            TakeLogic | DatumLogic | TagLogic | TakeSum | Subtract | NewTag | AtA | AtB | ZeroCdr | Counted | IfTag
+            | TagWant | TagCare | IfEqual | IfLess | IfFixnums | IfFits | IfWaiting | WhenTrue | ToA | ToLabel
+            | Stop | Dispatch(_) => false,
         }
     }
 }

@@ -2,16 +2,22 @@
 
 (used at-start-up)
 
-;; The cells at zero and at each power of two get a pattern of their own, which tries every address line, and every
-;; data line at both levels.
+;; The cells at zero and at each power of two get a pattern of their own, which tries every address line. The second
+;; round inverts the patterns, so that every bit of a cell is tried at both levels.
 (define-inline (test-memory)
+  (test-cells 0)
+  (test-cells all-ones))
+
+(define all-ones (%word #x7f #xffffff))
+
+(define (test-cells mask)
   (do ((cell 0 (next-tested cell))) ((beyond-memory? cell))
-    (%set-car! cell cell)
-    (%set-cdr! cell (inverted cell)))
+    (%set-car! cell (car-for cell mask))
+    (%set-cdr! cell (cdr-for cell mask)))
   (do ((cell 0 (next-tested cell))) ((beyond-memory? cell))
     (when cached? (evict cell))
     (let ((car (%car cell)) (cdr (%cdr cell)))
-      (unless (and (%eq? car cell) (%eq? cdr (inverted cell))) (memory-has-failed)))))
+      (unless (and (%eq? car (car-for cell mask)) (%eq? cdr (cdr-for cell mask))) (memory-has-failed)))))
 
 ;; Two spare cells of the same set take turns in the cache, until one has surely had this cell's line. The cell then has
 ;; to come back from the memory.
@@ -23,7 +29,8 @@
 
 (define-inline (next-tested cell) (if (%eq? cell 0) 1 (%+ cell cell)))
 (define-inline (beyond-memory? cell) (not (%< cell (%layout 'memory-cells))))
-(define-inline (inverted word) (%xor word (%word #x7f #xffffff)))
+(define-inline (car-for cell mask) (%xor cell mask))
+(define-inline (cdr-for cell mask) (%xor (%xor cell mask) all-ones))
 
 ;; A flash may be blank, or hold what another design left there.
 (define-inline (test-image)

@@ -126,7 +126,7 @@ module eceval_sequencer (
   wire [{{ top }}:0] pushed = {{ v.input(Line::Call) }} ? following : {{ v.input(Line::Do(Command::PushLink)) }} ? bus_b_i[{{ top }}:0] : target_i;
 
   always @(posedge clk_i) begin
-    if (rst_i) links_q <= 0;
+    if (restarts) links_q <= 0;
     else if (pushes) links_q <= {% if v.design.call_depth > 1 %}{links_q[{{ all - v.state_bits - 1 }}:0], pushed}{% else %}pushed{% endif %};
     else if (pops) links_q <= links_q >> {{ v.state_bits }};
   end

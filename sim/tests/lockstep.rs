@@ -45,7 +45,7 @@ fn a_wrong_sum_is_caught_in_its_register() {
 
 #[test]
 fn a_wrong_write_is_caught_before_it_is_read() {
-    let Err(Error::Disagreement(found)) = run_with("eceval_core", "(bus_a[30:0])", "(~bus_a[30:0])") else {
+    let Err(Error::Disagreement(found)) = run_with("eceval_core", "= zero_cdr ? 31'd0", "= zero_cdr ? 31'd1") else {
         panic!("missed")
     };
     assert_eq!(found.what, "the memory write");

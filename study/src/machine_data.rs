@@ -2,7 +2,9 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use eceval_datapath::{Access, Address, Design, Microword, Notes, RegisterId, Site, Source, Stall, Step, Tag, symbol_literal};
+use eceval_datapath::{
+    Access, Address, Design, Microword, Notes, RegisterId, Site, Source, Stall, Step, Tag, symbol_literal,
+};
 use serde::Serialize;
 
 use super::drawing::DataPaths;

@@ -147,7 +147,12 @@ impl Display for Profile {
         for (heading, parts) in [("label", &self.labels), ("operation", &self.operations)] {
             writeln!(out, "{:>12} {:>7}{} {:>11}  {heading}", "cycles", "share", stalled(&"stalled"), "count")?;
             for Part { name, cost: Cost { cycles, count, stalled_cycles } } in parts {
-                writeln!(out, "{cycles:>12} {:>6.1}%{} {count:>11}  {name}", self.share(*cycles), stalled(stalled_cycles))?;
+                writeln!(
+                    out,
+                    "{cycles:>12} {:>6.1}%{} {count:>11}  {name}",
+                    self.share(*cycles),
+                    stalled(stalled_cycles)
+                )?;
             }
             let (cycles, all_stalled) = (self.cycles, stalled(&self.stalled_cycles));
             writeln!(out, "{cycles:>12} {:>6.1}%{all_stalled} {:>11}  total\n", self.share(cycles), "")?;

@@ -213,7 +213,8 @@ impl Stepper {
 
     /// The labels and instructions that the cycle reached, in the order of the program.
     pub fn sites(&self) -> impl Iterator<Item = (u32, Moment)> {
-        let notes = self.design.notes.get(self.cycle.address as usize).filter(|_| self.word().is_some() && !self.cycle.repeats);
+        let notes =
+            self.design.notes.get(self.cycle.address as usize).filter(|_| self.word().is_some() && !self.cycle.repeats);
         let mut moment = Moment::default();
         notes.into_iter().flat_map(|notes| &notes.steps).filter_map(move |step| {
             match step {

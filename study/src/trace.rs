@@ -7,7 +7,7 @@ use eceval_datapath::{Design, Site, symbol_literal};
 use serde::Serialize;
 
 use super::brief::Brief;
-use super::stepper::{stall_text, Moment, Stepper};
+use super::stepper::{Moment, Stepper, stall_text};
 use crate::Error;
 
 #[derive(Clone, Copy, PartialEq, Eq)]

@@ -8,7 +8,7 @@ use std::collections::BTreeMap;
 use eceval_datapath::unit::Units;
 use eceval_datapath::{
     Access, Action, Address, Boot, Cell, Control, Design, DispatchTable, Function, Gates, Image, Kind, Memory,
-    Microword, Next, Notes, Register, RegisterId, Role, Source, Step, Stop, Tag, Word,
+    Microword, Next, Notes, Port, Register, RegisterId, Role, Source, Step, Stop, Tag, Word,
 };
 
 use crate::Machine;
@@ -93,6 +93,11 @@ impl Microprogram {
             drafts.map(|(address, draft)| (linker.word(address, draft, &mut tables), linker.notes(draft))).unzip();
         for (&routine, &word) in &self.schedule.entries {
             notes[word].is_entry |= !notes[word].in_controller && self.schedule.words[word].routine == routine;
+        }
+        let paged = placement.control.resident_words().and_then(|resident| words.get(resident as usize..));
+        if paged.into_iter().flatten().any(|word| word.action.function == Function::Input(Port::Image)) {
+            // Fetching that word would wipe what the pager has read of the image.
+            return Err(Diagnostic::internal("the start-up microcode does not fit among the resident words"));
         }
         let mut reset = self.schedule.reset as Address;
         let mut kind = Kind::Evaluator;

@@ -9,8 +9,8 @@ use rust_hdl::prelude::Block;
 use super::behaviour::{PinStep, Steps};
 use super::wiring::Wiring;
 use super::{
-    BoardKey, Circuit, CommandWiring, Core, Direction, Drive, Figure, Mistake, Pin, PortWiring, Presence, Setting, Shape,
-    Source, Terminal, Unit, identifier,
+    BoardKey, Circuit, CommandWiring, Core, Direction, Drive, Figure, Mistake, Pin, PortWiring, Presence, Setting,
+    Shape, Source, Terminal, Unit, identifier,
 };
 use crate::{Bus, CoreWire, Design, Line, Word};
 

@@ -41,7 +41,10 @@ impl Logic for Alu {
             + bit_cast::<29, 27>(self.addend_i.val().get_bits::<27>(0))
             + self.subtract_i.val();
         self.reverses_o.next = self.total.val().get_bit(28);
-        self.sign.next = self.total.val().get_bit(27) ^ self.carry_matters_i.val() ^ self.a_i.val().get_bit(27) ^ self.addend_i.val().get_bit(27);
+        self.sign.next = self.total.val().get_bit(27)
+            ^ self.carry_matters_i.val()
+            ^ self.a_i.val().get_bit(27)
+            ^ self.addend_i.val().get_bit(27);
         self.sum_o.next =
             (bit_cast::<28, 1>(self.sign.val().into()) << 27) | bit_cast::<28, 27>(self.total.val().get_bits::<27>(0));
 

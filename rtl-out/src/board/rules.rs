@@ -93,7 +93,8 @@ fn sdram_part(table: Sdram) -> Result<(), Broken> {
         ("cache_cells", table.cache_cells, 4..=65_536),
     ];
     for (key, size, allowed) in sizes {
-        let message = format!("`{key}` is {size}, and must be a power of two from {} to {}", allowed.start(), allowed.end());
+        let message =
+            format!("`{key}` is {size}, and must be a power of two from {} to {}", allowed.start(), allowed.end());
         require(size.is_power_of_two() && allowed.contains(&size), &[("sdram", key)], message)?;
     }
     let keys = ["trp_ns", "trcd_ns", "twr_ns", "tras_ns", "trc_ns", "trfc_ns"];
@@ -140,7 +141,11 @@ fn pins(board: &Board) -> Result<(), Broken> {
             !matches!(role.purpose, Purpose::Clock | Purpose::SdramClock | Purpose::HoldHigh | Purpose::FlashHoldHigh);
         require(has_polarity || !group.active_low, &[key], format!("`{name}` cannot be active low"))?;
         let is_primitive = group.pins.iter().any(|pin| pin == CONFIGURATION_CLOCK);
-        require(!is_primitive || name == flash::CLOCK, &[key], format!("only `flash_clock` can be {CONFIGURATION_CLOCK}"))?;
+        require(
+            !is_primitive || name == flash::CLOCK,
+            &[key],
+            format!("only `flash_clock` can be {CONFIGURATION_CLOCK}"),
+        )?;
     }
     let is_read_at_boot = |role: &Role| board.memory.image == ImageSource::Flash && flash::KEYS.contains(&&*role.key);
     distinct(board, board.roles.iter().filter(|role| !role.is_for_part || is_read_at_boot(role)))

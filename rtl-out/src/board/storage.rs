@@ -51,7 +51,8 @@ impl Board {
         let ways: Vec<_> = whole.chain(paged).collect();
         let with = |backing| ways.iter().map(move |&(boot, paging)| Storage { backing, boot, paging });
         let Some(sdram) = sdram else { return with(Backing::Ram).collect() };
-        let sizes = std::iter::successors(Some(sdram.cache_cells), |&cells| (cells > SMALLEST_CACHE).then_some(cells / 2));
+        let sizes =
+            std::iter::successors(Some(sdram.cache_cells), |&cells| (cells > SMALLEST_CACHE).then_some(cells / 2));
         sizes.flat_map(|cache_cells| with(Backing::Sdram { part: sdram.part(), cache_cells })).collect()
     }
 }

@@ -76,7 +76,9 @@ pub fn files(design: &Design, board: &Board) -> Result<Vec<File>, Error> {
     let has_primitive = |port: &BoardPort| port.is_inside() || port.role.purpose == Purpose::SdramClock;
     let stand_ins = match board.clock_source() {
         ClockSource::Pll { .. } => Some(("sim/pll.v", PLL_STAND_IN)),
-        _ if board.fpga.family == Family::Ecp5 && ports.iter().any(has_primitive) => Some(("sim/pins.v", ECP5_STAND_INS)),
+        _ if board.fpga.family == Family::Ecp5 && ports.iter().any(has_primitive) => {
+            Some(("sim/pins.v", ECP5_STAND_INS))
+        }
         ClockSource::Oscillator { .. } => None,
     };
     let core = FuseSocCore { sources, constraints, constraints_type, stand_ins: stand_ins.map(|(path, _)| path) };

@@ -54,10 +54,15 @@ impl<'a> Probe<'a> {
                 Some(port) if port.wire.bits == placed.bits() => active(port),
                 Some(port) => format!("{}'d0, {}", placed.bits() - port.wire.bits, active(port)),
                 // A board may tie these to their active levels.
-                None => format!("{}'d{}", placed.bits(), u8::from([sdram::ENABLE, sdram::SELECT].contains(&placed.pin.name))),
+                None => format!(
+                    "{}'d{}",
+                    placed.bits(),
+                    u8::from([sdram::ENABLE, sdram::SELECT].contains(&placed.pin.name))
+                ),
             }
         };
-        let mut fields: Vec<_> = self.design.part_pins().filter(|pin| pin.direction() == Direction::Out).map(field).collect();
+        let mut fields: Vec<_> =
+            self.design.part_pins().filter(|pin| pin.direction() == Direction::Out).map(field).collect();
         fields.reverse();
         fields
     }

@@ -37,7 +37,11 @@ pub enum Cause {
 pub enum Fault {
     BlankFlash,
     /// A bit of one of the chip's outputs to a part, by the name of the pin.
-    Stuck { pin: &'static str, bit: u32, is_high: bool },
+    Stuck {
+        pin: &'static str,
+        bit: u32,
+        is_high: bool,
+    },
 }
 
 /// The same numbers in every run, from a shift register.
@@ -91,7 +95,11 @@ impl Wires {
     }
 
     fn sense(&mut self, lines: Shared) -> u32 {
-        if !self.shows_drivers || self.is_high(lines.enable) { lines.output.get(self.outputs) } else { self.noise.next() }
+        if !self.shows_drivers || self.is_high(lines.enable) {
+            lines.output.get(self.outputs)
+        } else {
+            self.noise.next()
+        }
     }
 
     fn answer(&mut self, input: PinField, level: Option<u32>) {
@@ -169,7 +177,17 @@ impl WiredSdram {
     fn clock(&mut self, wires: &mut Wires) -> Result<(), Cause> {
         let [enable, select, ras, cas, write] = self.command.map(|field| wires.is_high(field));
         let [bank, address, mask] = self.operands.map(|field| field.get(wires.outputs));
-        self.sdram.clock(Edge { enable, select, ras, cas, write, bank, address, mask, data: wires.sense(self.data) })?;
+        self.sdram.clock(Edge {
+            enable,
+            select,
+            ras,
+            cas,
+            write,
+            bank,
+            address,
+            mask,
+            data: wires.sense(self.data),
+        })?;
         wires.drive(self.data, self.sdram.driven())
     }
 }
@@ -194,7 +212,10 @@ impl WiredPort {
         let is_allowed = self.memory.clock(Request { address, reads: read == 1, writes });
         let [busy, halves @ ..] = self.answer;
         wires.answer(busy, Some(self.memory.is_busy().into()));
-        halves.into_iter().enumerate().for_each(|(half, pin)| wires.answer(pin, self.memory.answer().map(|it| it[half])));
+        halves
+            .into_iter()
+            .enumerate()
+            .for_each(|(half, pin)| wires.answer(pin, self.memory.answer().map(|it| it[half])));
         if is_allowed { Ok(()) } else { Err(Cause::Port) }
     }
 }

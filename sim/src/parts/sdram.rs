@@ -2,7 +2,9 @@
 
 use std::collections::HashMap;
 
-use eceval_datapath::units::sdram::{BANKS, FEWEST_WRITE_RECOVERY_CYCLES, MODE_CYCLES, POWER_UP_NS, Part, RETENTION_NS};
+use eceval_datapath::units::sdram::{
+    BANKS, FEWEST_WRITE_RECOVERY_CYCLES, MODE_CYCLES, POWER_UP_NS, Part, RETENTION_NS,
+};
 
 use super::Noise;
 
@@ -185,7 +187,9 @@ impl Sdram {
         self.restore(page);
         let noise = |_| self.noise.next();
         let restored_at = self.now;
-        self.pages.entry(page).or_insert_with(|| Page { words: (0..self.part.columns).map(noise).collect(), restored_at });
+        self.pages
+            .entry(page)
+            .or_insert_with(|| Page { words: (0..self.part.columns).map(noise).collect(), restored_at });
         Ok(())
     }
 
@@ -252,7 +256,9 @@ impl Sdram {
         self.driven = self.coming.take();
         let (Some(burst), Some((length, _))) = (self.burst.take(), self.mode) else { return };
         let (bank, beat) = (&mut self.banks[burst.bank], (self.now - burst.began_at) as u32);
-        let Some(page) = bank.row.and_then(|row| self.pages.get_mut(&(row * BANKS + burst.bank as u32))) else { return };
+        let Some(page) = bank.row.and_then(|row| self.pages.get_mut(&(row * BANKS + burst.bank as u32))) else {
+            return;
+        };
         // A burst goes round within its own block of columns.
         let word = &mut page.words[(burst.column / length * length + (burst.column + beat) % length) as usize];
         let lanes = (0..self.part.data_bits / 8).filter(|lane| edge.mask >> lane & 1 == 0);

@@ -163,7 +163,8 @@ impl Engine for Verilated {
             max_depth: max_depth.into(),
         };
         (state.address, state.link, state.stack_pointer, state.free) = (address, link, stack_pointer, free);
-        state.stall = [(1, Stall::Flash), (2, Stall::Memory)].into_iter().find(|(bit, _)| stall & bit != 0).map(|it| it.1);
+        state.stall =
+            [(1, Stall::Flash), (2, Stall::Memory)].into_iter().find(|(bit, _)| stall & bit != 0).map(|it| it.1);
         state.registers.clear();
         state.registers.extend(registers.iter().copied().map(Word));
     }

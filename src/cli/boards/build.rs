@@ -44,7 +44,9 @@ pub(super) fn build(chip: &Chip, folder: &Path, load: bool, overwrite: Overwrite
     }
     if load {
         complain(&match chip.design.flash_address() {
-            _ if board.tools.loader_writes_flash => "Loading writes the board's flash, in place of what it holds.".into(),
+            _ if board.tools.loader_writes_flash => {
+                "Loading writes the board's flash, in place of what it holds.".into()
+            }
             Some(address) => format!(
                 "Loading writes the board's flash from {address:#x} on, and configures the FPGA until its power is cut."
             ),
@@ -130,5 +132,9 @@ fn table(chip: &Chip, board: &Board, built: &Built, folder: &Path) -> String {
 
 fn in_flash(design: &Design) -> Option<String> {
     let paged = |resident| format!(" and all but {resident} of the {} microwords", design.words.len());
-    Some(format!("the image{}, at {:#x}", design.resident_words().map(paged).unwrap_or_default(), design.flash_address()?))
+    Some(format!(
+        "the image{}, at {:#x}",
+        design.resident_words().map(paged).unwrap_or_default(),
+        design.flash_address()?
+    ))
 }

@@ -22,6 +22,12 @@ const PATIENCE: Duration = Duration::from_secs(2);
 /// Short enough that typing feels immediate.
 const READ_TIMEOUT: Duration = Duration::from_millis(10);
 
+/// What a chip answers when a test has failed at power-up, and what that means.
+const FAILED_TESTS: [(&str, &str); 2] = [
+    ("memory test failed\r\n", "its memory test failed; check the SDRAM's pins, sizes and times in the board file"),
+    ("flash test failed\r\n", "the flash does not hold this design's data; load both with `eceval build --load`"),
+];
+
 /// What becomes of the chip's echo.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Echo {
@@ -150,6 +156,9 @@ impl<'a> Line<'a> {
             return Ok(Vec::new());
         }
         let heard = std::mem::take(&mut search.heard);
+        if let Some(&(_, trouble)) = FAILED_TESTS.iter().find(|(message, _)| heard == message.as_bytes()) {
+            return Err(Error::io(format!("use the chip on {}", self.name))(io::Error::other(trouble)));
+        }
         let (is_text, has_interrupted) = (is_text(&heard), search.has_interrupted);
         search.stretch_began = Instant::now();
         search.has_heard_noise |= !is_text && !heard.is_empty();

@@ -4,8 +4,8 @@
 use std::fs;
 use std::process::Command;
 
-use eceval_datapath::{Design, Field, Gates, Source};
-use eceval_machines::{Collector, Config};
+use eceval_datapath::{Backing, Design, Field, Gates, Source};
+use eceval_machines::{Collector, Config, Language};
 
 use crate::prompt::design;
 
@@ -37,6 +37,7 @@ fn any_microword(design: &Design) -> String {
             Field::A => among(encoding.a.len()),
             Field::B => among(encoding.b.len()),
             Field::ConstantB => format!("field_B >= {variables}"),
+            Field::Offset => format!("field_B >= {variables} ? {any} : 0"),
             Field::Action | Field::Sequencing | Field::Copy | Field::Result | Field::Instructions | Field::Target => {
                 any
             }
@@ -44,9 +45,12 @@ fn any_microword(design: &Design) -> String {
         lines += &format!("wire [{}:0] field_{field:?} = {value};\n", bits - 1);
     }
     let fields: Vec<_> = present.iter().map(|field| format!("field_{field:?}")).collect();
-    let (top, address_top, fields) = (encoding.width() - 1, design.microaddress_bits() - 1, fields.join(", "));
+    let (top, state_top, fields) = (encoding.width() - 1, design.microaddress_bits() - 1, fields.join(", "));
+    let address_top = state_top + u32::from(design.resident_words().is_some());
     format!(
-        "module eceval_microcode (input clk_i, input [{address_top}:0] address_i, output [{top}:0] word_o);\n\
+        "module eceval_microcode (input clk_i, input [{address_top}:0] address_i, output [{top}:0] word_o,\n\
+         input [{state_top}:0] state_i, input write_i, input [{top}:0] word_i, output missing_o);\n\
+         reg missing_q;\nalways @(posedge clk_i) missing_q <= write_i;\nassign missing_o = missing_q;\n\
          reg [{top}:0] any_q;\nalways @(posedge clk_i) any_q <= {{any_q, address_i}};\n\
          {lines}assign word_o = {{{fields}}};\nendmodule\n"
     )
@@ -58,6 +62,8 @@ fn compare(design: &Design, (sound, faulty): (&str, &str)) -> Result<(), String>
     let mut script = String::new();
     for (form, gates) in [("plain", Gates::Plain), ("shaped", Gates::Shaped)] {
         fs::create_dir(folder.path().join(form)).unwrap();
+        // A design may have no RAM, and Yosys wants a file.
+        fs::write(folder.path().join(form).join("none.v"), "").unwrap();
         let mut texts = String::new();
         for file in eceval_rtl_out::rtl(&Design { gates, ..design.clone() }).unwrap() {
             let (name, text) = (file.path.trim_start_matches("rtl/"), String::from_utf8(file.contents).unwrap());
@@ -86,7 +92,8 @@ fn compare(design: &Design, (sound, faulty): (&str, &str)) -> Result<(), String>
 #[test]
 fn the_shaped_gates_of_each_kind_of_evaluator_equal_the_plain_ones() {
     let marking = Config { collector: Collector::MarkSweep, ..Config::portable() };
-    for (machine, config) in [("book", Config::portable()), ("fast", Config::portable()), ("lispbm", marking)] {
+    let paged = crate::stalls::stalling(Backing::External, Language::Core, 1000);
+    for (machine, config) in [("book", Config::portable()), ("fast", paged), ("lispbm", marking)] {
         compare(&design(machine, &config), ("", "")).unwrap_or_else(|complaint| panic!("{machine}: {complaint}"));
     }
 }

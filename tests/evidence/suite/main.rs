@@ -9,4 +9,5 @@ mod prompt;
 mod proofs;
 mod random;
 mod repository;
+mod stalls;
 mod stress;

@@ -3,9 +3,9 @@
 use std::process::Command;
 use std::{env, fs};
 
-use eceval_datapath::Control;
 use eceval_datapath::units::circuits;
-use eceval_machines::Config;
+use eceval_datapath::{Backing, Control};
+use eceval_machines::{Config, Heap, Sizes};
 
 use crate::prompt::design;
 
@@ -50,7 +50,7 @@ fn prove(module: &str, verilog: &str, method: Method) -> String {
 
 /// Each fault replaces one piece of the Verilog, and must give a counterexample.
 fn module_holds_until_broken(module: &str, verilog: &str, method: Method, faults: &[(&str, &str)]) {
-    let log = prove(module, verilog, method);
+    let log = prove(module, verilog, if let Method::Induction(_) = method { Method::Induction(2) } else { method });
     assert!(log.contains("DONE (PASS"), "{log}");
     for (sound, faulty) in faults {
         assert!(verilog.contains(sound), "{module} no longer has `{sound}`");
@@ -73,6 +73,41 @@ fn the_core_holds_a_byte_that_it_has_offered() {
     let verilog: String = files.iter().map(|file| String::from_utf8_lossy(&file.contents)).collect();
     let faults = [(" && !offering_i", ""), (" && ~leaving_i", "")];
     module_holds_until_broken("eceval_core", &verilog, Method::FromAnyState(2), &faults);
+}
+
+#[test]
+#[ignore = "needs SymbiYosys; scripts/test runs it"]
+fn the_cache_gives_back_what_was_last_written() {
+    // So small a stack makes 32 cells, and the cache has two sets.
+    let sizes = Sizes { stack_words: 8, heap: Heap::Cells(0), ram_cells: None };
+    let backing = Backing::Sdram { part: crate::stalls::SLOW_PART, cache_cells: 4 };
+    let files = eceval_rtl_out::rtl(&design("fib", &Config { sizes, backing, ..Config::portable() })).unwrap();
+    let text = |module: &str| {
+        String::from_utf8(files.iter().find(|it| it.path == format!("rtl/{module}.v")).unwrap().contents.clone())
+            .unwrap()
+    };
+    // The induction speaks of the control's registers, so they become ports.
+    let shown = [("sweeping", 1), ("pending", 1), ("stale", 1), ("evicted", 1), ("fetching", 1), ("writes_car", 1)];
+    let shown = shown.into_iter().chain([("writes_cdr", 1), ("dice", 5), ("car", 32), ("cdr", 32)]);
+    let (mut control, mut memory) = (text("eceval_cache"), text("eceval_memory"));
+    for (name, bits) in shown {
+        let range = format!("[{}:0]", bits - 1);
+        control = control.replacen("eceval_cache (", &format!("eceval_cache (output wire {range} f_{name},"), 1);
+        control = control.replacen("endmodule", &format!("assign f_{name} = {name}_q;\nendmodule"), 1);
+        memory = memory.replacen(
+            "eceval_cache u_cache (",
+            &format!("wire {range} {name};\neceval_cache u_cache (.f_{name}({name}),"),
+            1,
+        );
+    }
+    // A line that is read as it is written may be anything.
+    let collided = "if (look) first_q <= store && look_address[0] == new_address[0] ? $anyseq : first_lines";
+    assert!(memory.contains("if (look) first_q <= first_lines[look_address[0:0]]"));
+    memory = memory.replace("if (look) first_q <= first_lines", collided);
+    memory = memory.replace("if (look) second_q <= second_lines", &collided.replace("first", "second"));
+
+    let faults = [("asks && collides", "1'b0"), ("old_dirty_i && ~evicted_q", "1'b0")];
+    module_holds_until_broken("eceval_memory", &(control + &memory), Method::Induction(13), &faults);
 }
 
 #[test]

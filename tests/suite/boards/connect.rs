@@ -235,3 +235,13 @@ fn a_load_is_interrupted_like_any_form() {
     assert!(terminal.wait_for_editor().contains("interrupted"));
     assert_eq!(terminal.enter("(+ 1 2)\r"), "3");
 }
+
+#[test]
+fn a_chip_that_has_failed_its_test_is_not_taken_for_a_silent_port() {
+    let (mut line, port, _held) = serial_line();
+    let _chip = thread::spawn(move || {
+        line.read_exact(&mut [0]).and_then(|()| line.write_all(b"flash test failed\r\n")).map(|()| line)
+    });
+    let finished = connect(&port, "", "");
+    assert!(finished.status == 2 && finished.stderr.contains("the flash does not hold"), "{}", finished.stderr);
+}

@@ -110,6 +110,22 @@ fn a_loader_that_only_says_that_it_failed_has_failed() {
 }
 
 #[test]
+fn data_go_into_the_flash_before_a_bitstream_that_does_not() {
+    let tools = tools(50, "30");
+    for (name, script) in [("nextpnr-ice40", "nextpnr-ecp5"), ("icepack", "ecppack")] {
+        let text = fs::read_to_string(tools.path().join(format!("yowasp-{name}"))).unwrap();
+        install(&tools, &format!("yowasp-{script}"), &text.replace(".asc", ".config").replace("$2", "$3"));
+    }
+    install(&tools, "yowasp-yosys", "echo 'DP16KD 50' > cells.txt; : > eceval.json");
+    install(&tools, "openFPGALoader", "echo \"$@\" >> loaded");
+    let finished = with_only(&tools, &["build", "--board", "ulx3s-25f", "--memory", "sdram", "--load"]);
+    assert!(finished.status == 0 && finished.stderr.contains("flash from 0x3c0000 on"), "{}", finished.stderr);
+    assert_eq!(make(&tools, "load").status, 0);
+    let loads = "-b ulx3s --write-flash --file-type bin --offset 3932160 image.bin\n-b ulx3s eceval.bit\n";
+    assert_eq!(fs::read_to_string(tools.path().join("build/loaded")).unwrap(), loads.repeat(2));
+}
+
+#[test]
 fn hold_violations_get_a_warning() {
     let tools = tools(25, "30");
     assert_eq!(with_only(&tools, &BUILD[..3]).stderr, "");

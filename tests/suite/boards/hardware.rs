@@ -17,10 +17,13 @@ fn assert_multipliers_stand_side_by_side(netlist: &Value) {
     assert!(added.len() == 28 && added.iter().all(|bit| registered.contains(bit)));
 }
 
-/// Builds `book` and gives its report.
-fn build(board: &str) -> Value {
+const IN_SDRAM: &[&str] = &["--memory", "sdram"];
+const PAGED: &[&str] = &["--language", "full"];
+
+/// Builds `book`, unless the options say otherwise, and gives its report.
+fn build(board: &str, options: &[&str]) -> Value {
     let folder = tempfile::tempdir().unwrap();
-    let finished = eceval(&["build", "--board", board, "-o", folder.path().to_str().unwrap()]);
+    let finished = eceval(&[&["build", "--board", board, "-o", folder.path().to_str().unwrap()], options].concat());
     assert_eq!(finished.status, 0, "{}", finished.stderr);
     println!("{}{}", finished.stderr, finished.stdout);
     let is_timed = finished.stdout.lines().any(|row| row.starts_with("multiplier") && row.contains(" ns of "));
@@ -47,32 +50,67 @@ fn build(board: &str) -> Value {
 #[test]
 #[ignore = "place and route takes minutes"]
 fn icebreaker_bitstream() {
-    let report = build("icebreaker");
+    let report = build("icebreaker", &[]);
     assert!(report["logic_cells"].as_u64().unwrap() <= 3500, "{report}");
 }
 
 #[test]
 #[ignore = "place and route takes minutes"]
 fn other_bitstream_ulx3s_25f() {
-    build("ulx3s-25f");
+    build("ulx3s-25f", &[]);
 }
 
 #[test]
 #[ignore = "place and route takes minutes"]
 fn other_bitstream_ulx3s_85f() {
-    build("ulx3s-85f");
+    build("ulx3s-85f", &[]);
 }
 
 #[test]
 #[ignore = "place and route takes minutes"]
 fn other_bitstream_tangnano9k() {
-    build("tangnano9k");
+    build("tangnano9k", &[]);
 }
 
 #[test]
 #[ignore = "place and route takes minutes"]
 fn other_bitstream_tangnano20k() {
-    build("tangnano20k");
+    build("tangnano20k", &[]);
+}
+
+#[test]
+#[ignore = "place and route takes minutes"]
+fn other_bitstream_paged() {
+    build("icebreaker", PAGED);
+    build("icebreaker", &[PAGED, &["--machine", "fast"]].concat());
+}
+
+#[test]
+#[ignore = "place and route takes minutes"]
+fn other_bitstream_sdram() {
+    for board in ["ulx3s-25f", "ulx3s-85f", "tangnano20k"] {
+        build(board, IN_SDRAM);
+    }
+}
+
+/// The gates meet the models of the flash and of the SDRAM at the board's pins.
+fn netlist_computes_with_floats(board: &str, options: &[&str]) {
+    let program = "(sqrt 2) (define n (expt 2 100)) (> (gc-flip) 0) n";
+    let finished = eceval(&[&["run", "--board", board, "--engine", "netlist", "-e", program], options].concat());
+    assert_eq!(finished.stdout, "1.4142135623730951\n#t\n1267650600228229401496703205376\n", "{}", finished.stderr);
+}
+
+#[test]
+#[ignore = "synthesis and a simulation of gates take minutes"]
+fn other_netlist_paged() {
+    netlist_computes_with_floats("icebreaker", PAGED);
+}
+
+#[test]
+#[ignore = "synthesis and a simulation of gates take minutes"]
+fn other_netlist_sdram() {
+    netlist_computes_with_floats("ulx3s-25f", IN_SDRAM);
+    netlist_computes_with_floats("tangnano20k", IN_SDRAM);
 }
 
 fn netlist_runs_programs(board: &str) {

@@ -4,6 +4,7 @@ mod connect;
 mod files;
 mod flow;
 mod hardware;
+mod memory;
 mod projects;
 
 /// Each board, and the free cells and stack words that it must have at least.

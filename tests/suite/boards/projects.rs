@@ -3,7 +3,7 @@
 use std::fs;
 use std::path::Path;
 
-use eceval::Chip;
+use eceval::{Chip, Language, Memory};
 
 use super::{BOARDS, board_file};
 use crate::support::tool;
@@ -71,13 +71,20 @@ fn a_preloaded_chip_greets_after_a_long_reset_with_an_idle_line() {
 #[test]
 #[ignore = "needs FuseSoC and a new Verilator, which scripts/test installs"]
 fn fusesoc_lints_every_board() {
-    let others = [("icebreaker", "gcd"), ("ulx3s-25f", "fib")];
-    for (board, machine) in BOARDS.map(|(board, ..)| (board, "book")).into_iter().chain(others) {
+    let on = |board| Chip::builder().board(board);
+    let others = [
+        on("icebreaker").machine("gcd"),
+        on("icebreaker").language(Language::Full),
+        on("ulx3s-25f").machine("fib"),
+        on("ulx3s-25f").memory(Memory::Sdram),
+        on("tangnano20k").memory(Memory::Sdram).language(Language::Core),
+    ];
+    for builder in BOARDS.map(|(board, ..)| on(board)).into_iter().chain(others) {
         let folder = tempfile::tempdir().unwrap();
-        Chip::builder().machine(machine).board(board).build().unwrap().write_verilog(folder.path()).unwrap();
+        builder.build().unwrap().write_verilog(folder.path()).unwrap();
         tool("fusesoc", folder.path(), &["--cores-root", ".", "run", "--target", "lint", "eceval"]);
         // The newest Verilator has warnings that the system's may lack.
-        let sources = "rtl/*.v $(find . -path ./sim/pll.v)";
+        let sources = "rtl/*.v $(find . -path './sim/*.v')";
         tool(
             "sh",
             folder.path(),

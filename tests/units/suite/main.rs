@@ -13,6 +13,7 @@ mod divider;
 mod fifo;
 mod flow_control;
 mod multiplier;
+mod shifter;
 mod stack;
 mod tag_test;
 mod tools;

@@ -36,7 +36,13 @@ struct Depth {
 impl CallGraph {
     pub(super) fn new(program: &Program, deepest: u32) -> Self {
         let indirect = program.present().filter(|&id| program.routines[id].called_indirectly).collect();
-        let mut this = Self { groups: Vec::new(), group_of: vec![0; program.routines.len()], indirect, depths: Vec::new(), deepest };
+        let mut this = Self {
+            groups: Vec::new(),
+            group_of: vec![0; program.routines.len()],
+            indirect,
+            depths: Vec::new(),
+            deepest,
+        };
         let mut graph = DiGraphMap::<RoutineId, ()>::new();
         for id in program.present() {
             graph.add_node(id);
@@ -119,7 +125,8 @@ impl CallGraph {
         for &id in members {
             for call in self.calls(program, id).into_iter().filter(|call| !members.contains(&call.callee)) {
                 let is_moved = self.moves_link(id, program.routines[id].has_link(), call.callee);
-                let (added, inner) = (if is_moved { 0 } else { call.return_addresses }, self.depths[self.group_of[call.callee]]);
+                let (added, inner) =
+                    (if is_moved { 0 } else { call.return_addresses }, self.depths[self.group_of[call.callee]]);
                 depth.greatest = depth.greatest.max(inner.greatest + added);
                 depth.at_allocation = depth.at_allocation.max(inner.at_allocation.map(|it| it + added));
             }

@@ -127,7 +127,9 @@ impl View<'_> {
         let mut terms: Vec<_> = terms.collect();
         // It is zero in a word that has no constant.
         let bits = self.design.encoding.offset_bits;
-        terms.extend((bits > 0).then(|| Term { value: self.widened("offset_i", bits, self.word_bits), ones: (1 << bits) - 1 }));
+        terms.extend(
+            (bits > 0).then(|| Term { value: self.widened("offset_i", bits, self.word_bits), ones: (1 << bits) - 1 }),
+        );
         let parts = bus.collect(["b_rows", "b_constant"], &terms);
         bus.parts.extend(parts.into_iter().map(|part| part.value));
     }

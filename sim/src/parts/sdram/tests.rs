@@ -3,8 +3,18 @@
 use super::*;
 
 /// A cycle is 10 ns, so that each time is a few cycles: 3, 3, 4, 5, 9 and 7.
-const PART: Part =
-    Part { data_bits: 16, rows: 2048, columns: 256, refreshes: 4096, trp: 21, trcd: 21, twr: 31, tras: 44, trc: 85, trfc: 70 };
+const PART: Part = Part {
+    data_bits: 16,
+    rows: 2048,
+    columns: 256,
+    refreshes: 4096,
+    trp: 21,
+    trcd: 21,
+    twr: 31,
+    tras: 44,
+    trc: 85,
+    trfc: 70,
+};
 const CLOCK_HZ: u32 = 100_000_000;
 const POWER_UP: u64 = 20_000;
 
@@ -114,7 +124,8 @@ fn after_refreshing_every(cycles: u64) -> (Option<Breach>, Option<u32>) {
     let mut sdram = Sdram::new(PART, 1_000_000);
     play(&mut sdram, &[&start_up(8)[..], &[(1, OPEN), (1, WRITE), (5, CLOSE)]].concat()).unwrap();
     let edges = (1..=128_000).map(|cycle| if cycle % cycles == 0 { REFRESH } else { NOTHING });
-    let breaches: Vec<_> = edges.chain([NOTHING, OPEN, READ, NOTHING]).filter_map(|edge| sdram.clock(edge).err()).collect();
+    let breaches: Vec<_> =
+        edges.chain([NOTHING, OPEN, READ, NOTHING]).filter_map(|edge| sdram.clock(edge).err()).collect();
     (breaches.first().copied(), sdram.driven().map(|word| word & 0xffff))
 }
 
