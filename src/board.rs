@@ -6,7 +6,7 @@ use eceval_controller_synth::Microprogram;
 use eceval_datapath::unit::Units;
 use eceval_datapath::{Design, Gates};
 use eceval_machines::{Config, Heap, Sizes, link};
-use eceval_rtl_out::board::{Board, Sdram, board_names};
+use eceval_rtl_out::board::{Board, Sdram, Storage, board_names};
 use eceval_sim::Netlist;
 
 use crate::text_file::Text;
@@ -39,7 +39,7 @@ pub(crate) fn sdram_of(board: Option<&Board>) -> Result<Sdram, Error> {
     })
 }
 
-/// Keeps the chip in the best of the board's ways that has room for it, and leaves `config` saying which.
+/// Keeps the chip in the best of the board's ways that has room for it. Compiling may raise the language in `config`.
 /// Gives the design, and the board with the clock that this design can meet.
 pub(crate) fn fit(
     board: Board,
@@ -47,54 +47,74 @@ pub(crate) fn fit(
     config: &mut Config,
     compile: impl Fn(&mut Config) -> Result<Microprogram, Error>,
 ) -> Result<(Design, Board), Error> {
-    let (chosen_control, mut refusal) = (config.control, None);
+    let chosen_control = config.control;
+    let mut keep = |storage: Storage| -> Result<_, Error> {
+        (config.backing, config.boot) = (storage.backing, storage.boot);
+        config.control = storage.paging.or(chosen_control);
+        Attempt::new(compile(config)?, config)
+    };
+    let (best, others) = board.storages(sdram);
+    let first = keep(best)?;
+    let mut outcome = first.filling(&board);
     // Compiling takes time, so the first design shows which of the other ways are worth it.
-    let mut first: Option<Design> = None;
-    for storage in board.storages(sdram) {
-        let has_room = |design| storage.sketch(design).is_some_and(|sketch| board.ram_budget(&sketch).is_ok());
-        if first.as_ref().is_some_and(|first| !has_room(first)) {
-            continue;
-        }
-        (config.backing, config.boot, config.control) =
-            (storage.backing, storage.boot, storage.paging.or(chosen_control));
-        let microprogram = compile(config)?;
-        // The control store's width is known only after linking.
-        let sizes = Sizes { heap: Heap::Cells(1000), stack_words: 1000, ram_cells: None };
-        let trial = link(&microprogram, &Config { sizes, ..config.clone() }).map_err(Error::new)?;
-        match filling(&board, &microprogram, config, &trial) {
-            Ok(design) if storage.sketch(&design).is_some() => return finished(board, design),
-            Ok(_) => {}
-            Err(error) => _ = refusal.get_or_insert(error),
-        }
-        // Sizes that the user gave are refused, rather than met by writing the flash.
-        if matches!(config.sizes.heap, Heap::Cells(_)) && first.is_none() && has_room(&trial) {
-            break;
-        }
-        first.get_or_insert(trial);
-    }
-    Err(refusal.unwrap_or_else(|| Error::options(format!("`{}` has no way to keep this design", board.name))))
-}
-
-/// Links with all the RAM that the rest of the design leaves.
-fn filling(board: &Board, microprogram: &Microprogram, config: &Config, trial: &Design) -> Result<Design, Error> {
-    let cells_left = |design: &Design| board.ram_budget(design).map(|budget| budget.cells).map_err(Error::new);
-    let mut cells = cells_left(trial)?;
-    loop {
-        let sizes = Sizes { ram_cells: Some(cells), ..config.sizes };
-        let design = link(microprogram, &Config { sizes, ..config.clone() }).map_err(Error::new)?;
-        // Other addresses are other constants, which can widen a field.
-        cells = cells_left(&design)?;
-        if design.memory.cells <= cells {
-            return Ok(design);
+    let is_worth_trying = |storage: &Storage| {
+        let has_room = storage.sketch(&first.trial).is_some_and(|sketch| board.ram_budget(&sketch).is_ok());
+        has_room && (storage.paging.is_none() || chosen_control.is_none())
+    };
+    for storage in others.into_iter().filter(is_worth_trying) {
+        match outcome {
+            Err(Shortage::BlockRams(_)) => outcome = keep(storage)?.filling(&board),
+            // The flash can make room for a heap. It is not written to meet a size that the user chose.
+            Err(Shortage::Cells(_)) if matches!(first.config.sizes.heap, Heap::Rest) && sdram.is_none() => {
+                outcome = keep(storage)?.filling(&board).or(outcome);
+            }
+            Err(Shortage::Cells(_)) | Ok(_) => break,
         }
     }
-}
-
-fn finished(board: Board, design: Design) -> Result<(Design, Board), Error> {
+    let design = outcome.map_err(|(Shortage::BlockRams(error) | Shortage::Cells(error))| error)?;
     let board = Board { clock: board.clock.for_design(&design), ..board };
     let design = Design { clock_hz: board.clock.hz(), gates: gates_for(&design), ..design };
     board.suits(&design).map_err(Error::new)?;
     Ok((design, board))
+}
+
+/// What a board lacks for a design.
+enum Shortage {
+    BlockRams(Error),
+    Cells(Error),
+}
+
+/// A chip that is compiled for one way of keeping it.
+struct Attempt {
+    microprogram: Microprogram,
+    config: Config,
+    /// Linked with small memories, since the control store's width is known only after linking.
+    trial: Design,
+}
+
+impl Attempt {
+    fn new(microprogram: Microprogram, config: &Config) -> Result<Self, Error> {
+        let sizes = Sizes { heap: Heap::Cells(1000), stack_words: 1000, ram_cells: None };
+        let trial = link(&microprogram, &Config { sizes, ..config.clone() }).map_err(Error::new)?;
+        Ok(Self { microprogram, config: config.clone(), trial })
+    }
+
+    /// Links with all the RAM that the rest of the design leaves.
+    fn filling(&self, board: &Board) -> Result<Design, Shortage> {
+        let cells_left = |design: &Design| {
+            board.ram_budget(design).map(|budget| budget.cells).map_err(|error| Shortage::BlockRams(Error::new(error)))
+        };
+        let mut cells = cells_left(&self.trial)?;
+        loop {
+            let config = Config { sizes: Sizes { ram_cells: Some(cells), ..self.config.sizes }, ..self.config.clone() };
+            let design = link(&self.microprogram, &config).map_err(|error| Shortage::Cells(Error::new(error)))?;
+            // Other addresses are other constants, which can widen a field.
+            cells = cells_left(&design)?;
+            if design.memory.cells <= cells {
+                return Ok(design);
+            }
+        }
+    }
 }
 
 /// A machine whose buses have few sources is fast enough as it is, and smaller.

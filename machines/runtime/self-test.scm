@@ -14,13 +14,16 @@
   (do ((cell 0 (next-tested cell))) ((beyond-memory? cell))
     (%set-car! cell (car-for cell mask))
     (%set-cdr! cell (cdr-for cell mask)))
+  ;; Two cells that a fault has made one must both be written before either is read.
+  (when cached?
+    (do ((cell 0 (next-tested cell))) ((beyond-memory? cell))
+      (evict cell)))
   (do ((cell 0 (next-tested cell))) ((beyond-memory? cell))
-    (when cached? (evict cell))
     (let ((car (%car cell)) (cdr (%cdr cell)))
       (unless (and (%eq? car (car-for cell mask)) (%eq? cdr (cdr-for cell mask))) (memory-has-failed)))))
 
-;; Two spare cells of the same set take turns in the cache, until one has surely had this cell's line. The cell then has
-;; to come back from the memory.
+;; Two spare cells of the same set take turns in the cache. All but the first of these accesses miss while the cell keeps its
+;; line, and the cache never chooses the same line more than five times running.
 (define-inline (evict cell)
   (let ((spare (%+ (%and cell (%layout 'set-mask)) (%layout 'spare-cells))))
     (do ((turns 4 (%- turns 1))) ((%eq? turns 0))
@@ -32,11 +35,15 @@
 (define-inline (car-for cell mask) (%xor cell mask))
 (define-inline (cdr-for cell mask) (%xor (%xor cell mask) all-ones))
 
+;; Two designs can have the same image, and differ in the microcode that follows it.
+(define-variable stamp (%layout 'microcode-hash))
+
 ;; A flash may be blank, or hold what another design left there.
 (define-inline (test-image)
   (let next ((cell (%layout 'image-start)) (sum 0))
     (cond ((%eq? cell (%layout 'image-end))
-           (unless (%eq? sum (%layout 'image-sum)) (flash-has-failed)))
+           (unless (and (%eq? sum (%layout 'image-sum)) (or (not paged?) (%eq? stamp (%layout 'microcode-hash))))
+             (flash-has-failed)))
           (else (let ((car (%car cell)) (cdr (%cdr cell)))
                   (next (%+ cell 1) (%+ (%+ sum car) cdr)))))))
 

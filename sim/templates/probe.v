@@ -56,7 +56,7 @@ module probe (
     written_q   <= 0;
 {%- endif %}
     stall_q[0]  <= {% if design.resident_words().is_some() %}!core.clear && (core.missing || core.paging){% else %}0{% endif %};
-    stall_q[1]  <= {% if self.has_slow_memory() %}!core.clear && core.memory_busy{% else %}0{% endif %};
+    stall_q[1]  <= {% if self.has_slow_memory() %}!core.clear && core.memory_busy{% if design.resident_words().is_some() %} && !core.missing && !core.paging{% endif %}{% else %}0{% endif %};
   end
 {%- if self.has_slow_memory() %}
 

@@ -58,11 +58,15 @@ fn execute(command: Command) -> Outcome {
             chip.write_folder(&output, force.overwrite())?;
             let design = &chip.design;
             print(&format!(
-                "wrote {}: {} microwords of {} bits, {} cells of RAM\n",
+                "wrote {}: {} microwords of {} bits, {} cells of RAM{}\n",
                 output.join("rtl").display(),
                 design.words.len(),
                 design.encoding.width(),
-                design.memory.cells
+                design.memory.cells,
+                design
+                    .flash_address()
+                    .map(|at| format!("; image.bin goes in the flash at {at:#x}"))
+                    .unwrap_or_default()
             ))?;
         }
         Command::Check { contracts, chip } => return check::check(&chip, contracts),

@@ -4,12 +4,14 @@ mod encode;
 mod image;
 
 use std::collections::BTreeMap;
+use std::hash::BuildHasher;
 
 use eceval_datapath::unit::Units;
 use eceval_datapath::{
     Access, Action, Address, Boot, Cell, Control, Design, DispatchTable, Function, Gates, Image, Kind, Memory,
     Microword, Next, Notes, Port, Register, RegisterId, Role, Source, Step, Stop, Tag, Word,
 };
+use rustc_hash::FxBuildHasher;
 
 use crate::Machine;
 use crate::ir::{Constant, Program, Value, Var};
@@ -17,8 +19,14 @@ use crate::schedule::{Draft, Flow, Schedule};
 use crate::source::{Diagnostic, Span};
 pub use image::ImageLayout;
 
-/// The one `%layout` figure that the linker works out itself: the sum of the image's words, as the ALU would add them.
-const IMAGE_SUM: &str = "image-sum";
+/// The `%layout` figures that the linker works out itself, by which a chip knows its own data in a flash.
+#[derive(Clone, Copy, Default)]
+struct Fingerprints {
+    /// Of the microprogram with both figures zero.
+    microcode_hash: u32,
+    /// Of the image's words, as the ALU would add them.
+    image_sum: u32,
+}
 
 /// A scheduled machine that still lacks a memory map.
 pub struct Microprogram {
@@ -71,26 +79,39 @@ impl Microprogram {
         (named as u32 + self.program.temporaries).div_ceil(2)
     }
 
-    fn linker(&self, placement: &Placement, image_sum: u32) -> Result<Linker<'_>, Diagnostic> {
+    fn linker(&self, placement: &Placement, fingerprints: Fingerprints) -> Result<Linker<'_>, Diagnostic> {
         let layout = self.program.statics.layout_names.iter().map(|name| {
-            let missing = || Diagnostic::error(&Span::default(), format!("the memory map has no `{name}`"));
-            let value = placement.values.get(&**name).copied().or((&**name == IMAGE_SUM).then_some(image_sum));
-            value.map(Word).ok_or_else(missing)
+            let value = match &**name {
+                "microcode-hash" => Some(fingerprints.microcode_hash & Word::FIXNUM_MASK),
+                "image-sum" => Some(fingerprints.image_sum & Word::FIXNUM_MASK),
+                name => placement.values.get(name).copied(),
+            };
+            value
+                .map(Word)
+                .ok_or_else(|| Diagnostic::error(&Span::default(), format!("the memory map has no `{name}`")))
         });
         Ok(Linker { whole: self, image_start: placement.image_start, layout: layout.collect::<Result<_, _>>()? })
     }
 
+    /// The image holds the first figure, and the microprogram both.
+    fn fingerprints(&self, placement: &Placement) -> Result<Fingerprints, Diagnostic> {
+        let mut found = Fingerprints::default();
+        if placement.control.resident_words().is_some() {
+            found.microcode_hash = FxBuildHasher.hash_one(self.linker(placement, found)?.words(&mut Vec::new())) as u32;
+        }
+        let cells = self.linker(placement, found)?.cells();
+        found.image_sum = cells.iter().flatten().fold(0, |sum, word| sum.wrapping_add(word.0));
+        Ok(found)
+    }
+
     pub fn link(&self, placement: Placement) -> Result<Design, Diagnostic> {
-        let for_image = self.linker(&placement, 0)?;
-        let mut cells: Vec<Cell> = self.image.cells(&self.program.statics, |constant| for_image.constant(constant));
-        let image_sum = cells.iter().flatten().fold(0, |sum: u32, word| sum.wrapping_add(word.0)) & Word::FIXNUM_MASK;
+        let linker = self.linker(&placement, self.fingerprints(&placement)?)?;
+        let mut cells = linker.cells();
         cells.extend_from_within(..placement.restore_cells as usize);
-        let linker = self.linker(&placement, image_sum)?;
 
         let mut tables = Vec::new();
-        let drafts = (0..).zip(&self.schedule.words);
-        let (mut words, mut notes): (Vec<_>, Vec<_>) =
-            drafts.map(|(address, draft)| (linker.word(address, draft, &mut tables), linker.notes(draft))).unzip();
+        let mut words = linker.words(&mut tables);
+        let mut notes: Vec<_> = self.schedule.words.iter().map(|draft| linker.notes(draft)).collect();
         for (&routine, &word) in &self.schedule.entries {
             notes[word].is_entry |= !notes[word].in_controller && self.schedule.words[word].routine == routine;
         }
@@ -163,6 +184,14 @@ struct Linker<'a> {
 }
 
 impl Linker<'_> {
+    fn cells(&self) -> Vec<Cell> {
+        self.whole.image.cells(&self.whole.program.statics, |constant| self.constant(constant))
+    }
+
+    fn words(&self, tables: &mut Vec<DispatchTable>) -> Vec<Microword> {
+        (0..).zip(&self.whole.schedule.words).map(|(address, draft)| self.word(address, draft, tables)).collect()
+    }
+
     fn constant(&self, constant: Constant) -> Word {
         let Microprogram { schedule, image, .. } = self.whole;
         match constant {

@@ -283,6 +283,8 @@ impl<'a> Lowering<'a> {
             // Calls keep values on the stack, but which ones do is not known until registers are allocated.
             let calls = self.routines.iter().flat_map(Routine::ops).any(|op| matches!(op, Op::Call { .. }));
             self.needs.memory |= self.options.tests_memory && (self.needs.stack || calls);
+            // Start-up tests the flash by the image that it copies.
+            self.needs.memory |= self.options.resident_words.is_some();
             let handlers = [
                 (Trap::StackOverflow, "on-stack-overflow", self.needs.stack || calls),
                 (Trap::StackUnderflow, "on-stack-underflow", self.needs.stack),

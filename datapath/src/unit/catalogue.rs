@@ -5,7 +5,7 @@ use std::fmt;
 use std::panic::{Location, RefUnwindSafe, UnwindSafe};
 use std::sync::{Arc, LazyLock};
 
-use super::{Direction, Levels, Mistake, PlacedPin, Presence, Source, Unit, identifier, placed};
+use super::{Direction, Levels, Mistake, PlacedPin, Presence, Source, Terminal, Unit, identifier, placed};
 use crate::{Bus, Command, CoreWire, Design, Line, Port, UnitCommand, UnitPort};
 
 /// What the chip's other modules and wires are named after. A unit's are named after the unit.
@@ -204,7 +204,11 @@ impl Units {
             for (port, wiring) in self.ports_of(id).zip(&unit.ports) {
                 lines.claim(unit, wiring.name, Line::In(port).name(), wiring.place)?;
             }
-            for output in unit.circuit.terminals().iter().filter(|terminal| terminal.direction == Direction::Out) {
+            // Units that no design has together can drive the same wire of the core.
+            let is_its_own =
+                |output: &&Terminal| !unit.works_a_part || unit.outputs.iter().all(|(it, _)| it != *output);
+            for output in unit.circuit.terminals().iter().filter(|it| it.direction == Direction::Out).filter(is_its_own)
+            {
                 wires.claim(unit, unit.name, unit.wire(output), unit.place)?;
             }
             for pin in &unit.pins {

@@ -288,7 +288,7 @@ impl<S: Clone + Default + Send + Sync + 'static> Description<S> {
 
     /// An output pin that leads to the unit's part.
     #[track_caller]
-    pub(crate) fn to_part(mut self, name: &'static str, output: &str) -> Self {
+    pub(crate) fn led_to_part(mut self, name: &'static str, output: &str) -> Self {
         self.unit.works_a_part = true;
         let terminal = self.wiring.terminal(output, Direction::Out, MOST_PIN_BITS);
         self.add_pin(name, terminal)
@@ -304,7 +304,7 @@ impl<S: Clone + Default + Send + Sync + 'static> Description<S> {
     /// Makes the last pin, an output, drive a board's wires only while another output is high.
     #[track_caller]
     pub(crate) fn enabled_by(self, name: &'static str, output: &str) -> Self {
-        self.on_a_board(|pin| pin.enable = Some(name)).to_part(name, output).on_no_board()
+        self.on_a_board(|pin| pin.enable = Some(name)).led_to_part(name, output).on_no_board()
     }
 
     /// The key by which a board file places the last pin.

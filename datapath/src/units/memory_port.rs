@@ -76,6 +76,6 @@ pub(super) fn unit() -> Description<()> {
         (HALVES[1], "cdr_o"),
     ];
     let inputs = [(BUSY, "busy_i"), (HALVES[0], "car_read_i"), (HALVES[1], "cdr_read_i")];
-    let unit = outputs.into_iter().fold(inside, |unit, (pin, output)| unit.to_part(pin, output).on_no_board());
+    let unit = outputs.into_iter().fold(inside, |unit, (pin, output)| unit.led_to_part(pin, output).on_no_board());
     inputs.into_iter().fold(unit, |unit, (pin, input)| unit.heard_from_part(pin, input).on_no_board())
 }

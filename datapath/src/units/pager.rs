@@ -112,6 +112,7 @@ impl Logic for Pager {
         }
 
         comment!("AB wakes the flash and BB reads. A command goes on one line, so its bits are spread out.");
+        comment!("A command takes 8 pulses, a heading 24, and a heading with a word of the image 40.");
         if self.asleep.q.val() {
             self.command.next = 0x4445.into();
             self.last_pulse.next = 7.into();
@@ -271,14 +272,14 @@ pub(super) fn unit() -> Description<()> {
         .drives("busy_o", CoreWire::Paging)
         .drives("bits_o", CoreWire::PagedBits)
         .drives("pages_in_o", CoreWire::PagesIn)
-        .to_part(SELECT, "select_o")
-        .to_part(CLOCK, "clock_o")
-        .to_part(DATA[0], "io0_o")
+        .led_to_part(SELECT, "select_o")
+        .led_to_part(CLOCK, "clock_o")
+        .led_to_part(DATA[0], "io0_o")
         .placed_as(flash::OUT)
         .enabled_by(DRIVES[0], "io0_drive_o")
         .heard_from_part(DATA[0], "io0_i")
         .placed_as(flash::OUT)
-        .to_part(DATA[1], "io1_o")
+        .led_to_part(DATA[1], "io1_o")
         .placed_as(flash::IN)
         .enabled_by(DRIVES[1], "io1_drive_o")
         .heard_from_part(DATA[1], "io1_i")

@@ -222,6 +222,7 @@ impl Logic for Sdram {
             self.timer.d.next = 1.into();
         }
 
+        comment!("Commands: 2 reads, 3 writes, 4 opens a row, 5 precharges, 6 refreshes and 7 sets the mode.");
         self.command.d.next = 0.into();
         if self.pause.q.val() != 0 {
             self.pause.d.next = self.pause.q.val() - 1;
@@ -420,15 +421,15 @@ pub(super) fn unit() -> Description<()> {
         .drives("busy_o", CoreWire::SlowBusy)
         .drives("car_o", CoreWire::SlowCarRead)
         .drives("cdr_o", CoreWire::SlowCdrRead)
-        .to_part(ENABLE, "enable_o")
-        .to_part(SELECT, "select_o")
-        .to_part(RAS, "ras_o")
-        .to_part(CAS, "cas_o")
-        .to_part(WRITE, "write_o")
-        .to_part(BANK, "bank_o")
-        .to_part(ADDRESS, "row_or_column_o")
-        .to_part(MASK, "mask_o")
-        .to_part(DATA, "data_o")
+        .led_to_part(ENABLE, "enable_o")
+        .led_to_part(SELECT, "select_o")
+        .led_to_part(RAS, "ras_o")
+        .led_to_part(CAS, "cas_o")
+        .led_to_part(WRITE, "write_o")
+        .led_to_part(BANK, "bank_o")
+        .led_to_part(ADDRESS, "row_or_column_o")
+        .led_to_part(MASK, "mask_o")
+        .led_to_part(DATA, "data_o")
         .enabled_by(DRIVE, "drive_o")
         .heard_from_part(DATA, "data_i")
 }

@@ -206,6 +206,7 @@ fn settings(machine: &Machine, dialect: &Dialect, config: &Config, console: Cons
         ("gc-stress?", config.gc_stress),
         ("tests-memory?", config.backing != Backing::Ram),
         ("cached?", matches!(config.backing, Backing::Sdram { .. })),
+        ("paged?", config.resident_words().is_some()),
         ("image-on-port?", config.boot == Boot::Rom || config.resident_words().is_some()),
         ("image-in-flash?", matches!(config.boot, Boot::Flash(_))),
     ];

@@ -13,7 +13,7 @@ use crate::project::board_ports;
 const LARGEST_FLASH: u32 = 1 << 24;
 /// Below the first, refreshes leave the controller no time. Above the second, a word that the SDRAM has begun to drive
 /// half a cycle before the controller takes it would not be there.
-const SDRAM_MHZ: RangeInclusive<f64> = 6.0..=40.0;
+const SDRAM_MHZ: RangeInclusive<f64> = 6.0..=30.0;
 /// At the highest clock, the controller's counters still hold this.
 const LONGEST_SDRAM_NS: u32 = 250;
 
@@ -76,7 +76,9 @@ fn parts(board: &Board, design: &Design) -> Result<(), Broken> {
         (sdram::ADDRESS, part.rows.ilog2()),
         (sdram::DATA, part.data_bits),
     ];
-    wanted.into_iter().try_for_each(|(name, count)| {
+    // A board may tie all of these low.
+    let masks = board.group("sdram_mask").map(|_| (sdram::MASK, part.data_bits / 8));
+    wanted.into_iter().chain(masks).try_for_each(|(name, count)| {
         let key = name.replace('-', "_");
         let given = board.group(&key).map_or(0, |group| group.pins.len());
         require(given == count as usize, &[], format!("`pins.{key}` has {given} pins, and the SDRAM needs {count}"))
@@ -185,6 +187,8 @@ fn flash_place(board: &Board) -> Result<(), Broken> {
     let aligned = board.memory.flash_address.is_some_and(|address| address < LARGEST_FLASH && address % 4096 == 0);
     let message = "an image in flash needs a `flash_address` that is a multiple of 0x1000, below 0x1000000";
     require(aligned, &[("memory", "flash_address"), ("memory", "image")], message)?;
+    let message = "the FPGA's own bitstream begins at 0, so `flash_address` must lie beyond it";
+    require(board.memory.flash_address != Some(0), &[("memory", "flash_address")], message)?;
     let is_primitive = board.group(flash::CLOCK).is_some_and(|group| group.pins[0] == CONFIGURATION_CLOCK);
     let message = format!("only an ECP5 has {CONFIGURATION_CLOCK}");
     require(!is_primitive || board.fpga.family == Family::Ecp5, &[("pins", flash::CLOCK), ("fpga", "family")], message)

@@ -23,8 +23,9 @@ impl Storage {
     pub fn sketch(self, design: &Design) -> Option<Design> {
         let mut sketch = design.clone();
         if let Some(paged @ Control::Paged { resident, .. }) = self.paging {
-            let is_pageable = design.control != Control::Logic && design.encoding.width() <= pager::WIDEST_WORD;
-            let is_worth_it = (2 * resident as usize + 1..=pager::MOST_WORDS).contains(&design.words.len());
+            // Laid out for paging, the microprogram may have a few more words, and so wider ones.
+            let is_pageable = design.encoding.width() < pager::WIDEST_WORD;
+            let is_worth_it = (2 * resident as usize + 1..pager::MOST_WORDS / 2).contains(&design.words.len());
             sketch.control = (is_pageable && is_worth_it).then_some(paged)?;
         }
         (sketch.memory.backing, sketch.image.boot) = (self.backing, self.boot);
@@ -37,8 +38,8 @@ impl Board {
         Control::Paged { resident, room: self.spare_width(2 * resident).min(pager::WIDEST_WORD) }
     }
 
-    /// The ways for list memory in block RAM, or in the SDRAM that is given, the best first. There is at least one.
-    pub fn storages(&self, sdram: Option<Sdram>) -> Vec<Storage> {
+    /// The ways for list memory in block RAM, or in the SDRAM that is given: the best, and the others in order.
+    pub fn storages(&self, sdram: Option<Sdram>) -> (Storage, Vec<Storage>) {
         let has_pins = flash::KEYS.iter().all(|key| self.group(key).is_some());
         let flash = self.memory.flash_address.filter(|_| has_pins).map(Boot::Flash);
         let usual = match (self.memory.image, flash) {
@@ -49,10 +50,13 @@ impl Board {
         let whole = [usual].into_iter().chain(flash.filter(|&flash| flash != usual)).map(|boot| (boot, None));
         let paged = RESIDENT_WORDS.into_iter().filter_map(|resident| Some((flash?, Some(self.paging(resident)))));
         let ways: Vec<_> = whole.chain(paged).collect();
+        let backings = sdram.map_or(vec![Backing::Ram], |sdram| {
+            let halved = |&cells: &u32| (cells > SMALLEST_CACHE).then_some(cells / 2);
+            let sizes = std::iter::successors(Some(sdram.cache_cells), halved);
+            sizes.map(|cache_cells| Backing::Sdram { part: sdram.part(), cache_cells }).collect()
+        });
         let with = |backing| ways.iter().map(move |&(boot, paging)| Storage { backing, boot, paging });
-        let Some(sdram) = sdram else { return with(Backing::Ram).collect() };
-        let sizes =
-            std::iter::successors(Some(sdram.cache_cells), |&cells| (cells > SMALLEST_CACHE).then_some(cells / 2));
-        sizes.flat_map(|cache_cells| with(Backing::Sdram { part: sdram.part(), cache_cells })).collect()
+        let mut all: Vec<_> = backings.into_iter().flat_map(with).collect();
+        (all.remove(0), all)
     }
 }

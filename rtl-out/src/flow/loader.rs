@@ -15,7 +15,7 @@ impl Flow<'_> {
     }
 
     fn run_loader(&self, step: &Step, screen: &mut dyn Write) -> Result<(), Error> {
-        let mut command = self.command(&self.recipe.loading)?;
+        let mut command = self.command(step)?;
         let failed = Error::io("run", command.get_program().as_ref());
         let run = move || -> io::Result<_> {
             let (mut reader, writer) = io::pipe()?;

@@ -49,7 +49,7 @@ pub struct Flow<'a> {
     board: &'a Board,
     folder: Folder,
     recipe: Recipe,
-    /// For each step as far as the goal, its log and its program.
+    /// For each step as far as the goal, the name of its tool and its program.
     programs: Vec<(&'static str, PathBuf)>,
 }
 
@@ -70,7 +70,8 @@ impl<'a> Flow<'a> {
             Goal::Bitstream => 3,
             Goal::Board => 4,
         };
-        let programs = recipe.steps().into_iter().take(count).map(|step| Ok((step.log, step.need.find()?)));
+        let programs =
+            recipe.steps().into_iter().take(count).map(|step| Ok((step.need.tool.name(), step.need.find()?)));
         let programs = programs.collect::<Result<_, Error>>()?;
         let folder = Folder::write(
             root,
@@ -99,13 +100,14 @@ impl<'a> Flow<'a> {
         self.synthesize()?;
         let (family, step) = (self.board.fpga.family, &self.recipe.synthesis);
         let library = format!("+/{}/cells_sim.v", family.name());
+        let read_library = format!("delete =A:blackbox =A:whitebox; read_verilog -nowb {library}");
         let (take_models, files) = match family {
             // Yosys would make its model of the single-port RAM into a flip-flop for each bit.
             Family::Ice40 => (format!("write_file {MODELS} {library}"), &[NETLIST, MODELS][..]),
             // These go into the netlist, since which further files they include differs from one Yosys to the next.
-            Family::Ecp5 | Family::Gowin => {
-                (format!("delete =A:blackbox =A:whitebox; read_verilog -nowb {library}"), &[NETLIST][..])
-            }
+            Family::Ecp5 => (read_library, &[NETLIST][..]),
+            // Yosys 0.71's model of a two-way pin drives its own input, and leaves its output alone.
+            Family::Gowin => (read_library + "; blackbox IOBUF", &[NETLIST][..]),
         };
         // Verilator would take a bus whose bits depend on each other for a loop, and run far more slowly.
         let script = format!(
@@ -157,7 +159,8 @@ impl<'a> Flow<'a> {
 
     /// The step's program in the project's folder, with no arguments yet.
     fn command(&self, step: &Step) -> Result<Command, Error> {
-        let found = self.programs.iter().find(|(log, _)| *log == step.log).map(|(_, program)| program.clone());
+        let found =
+            self.programs.iter().find(|(tool, _)| *tool == step.need.tool.name()).map(|(_, program)| program.clone());
         let mut command = Command::new(found.map_or_else(|| step.need.find(), Ok)?);
         command.current_dir(self.folder.root()).stdin(Stdio::null());
         Ok(command)

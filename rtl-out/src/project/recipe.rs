@@ -80,7 +80,8 @@ impl Recipe {
             (None, _) => FlashData::None,
             (Some(address), Family::Ice40) => FlashData::InBitstream(address),
             (Some(address), family) => {
-                let which = if family == Family::Gowin { "--external-flash" } else { "" };
+                // An ECP5 that was restarted would fail if the flash had no bitstream.
+                let which = if family == Family::Gowin { "--external-flash" } else { "--skip-reset" };
                 let write = format!("{loader} --write-flash {which} --file-type bin --offset {address} {FLASH_FILE}");
                 FlashData::Apart(Step::new(needs.loading, &write, FLASH_FILE, "flash.log"))
             }

@@ -111,10 +111,10 @@ module eceval_board (
 {%- for port in pins %}
 {%- if port.is_inside() %}
 
-  // The flash's clock is a pin of the FPGA's configuration logic.
+  // The flash's clock is a pin of the FPGA's configuration logic. Its cell has no output, and would look unused.
   wire {{ port.wire.name }};
 
-  USRMCLK u_flash_clock (.USRMCLKI({{ port.wire.name }}), .USRMCLKTS(1'b0));
+  (* keep *) USRMCLK u_flash_clock (.USRMCLKI({{ port.wire.name }}), .USRMCLKTS(1'b0));
 {%- endif %}
 {%- endfor %}
 

@@ -1,4 +1,4 @@
-//! Models of the cells that Yosys has only as black boxes.
+//! Models of the cells that Yosys has only as black boxes, or models wrongly.
 
 use askama::Template;
 use eceval_rtl_out::board::Family;
@@ -13,14 +13,16 @@ struct Ecp5;
 #[template(path = "cells/gowin.v", escape = "none")]
 struct Gowin;
 
+const TRISTATE: &str = include_str!("../../templates/cells/tristate.v");
+
 /// A block RAM's first contents come in this many parameters.
 const INIT_ROWS: u32 = 64;
 
 pub(super) fn models(family: Family) -> Result<File, Error> {
     const PATH: &str = "cells.v";
     match family {
-        Family::Ice40 => Ok(File::new(PATH, PLL_STAND_IN)),
-        Family::Ecp5 => Ok(File::new(PATH, Ecp5.render()? + "\n" + ECP5_STAND_INS)),
+        Family::Ice40 => Ok(File::new(PATH, [PLL_STAND_IN, TRISTATE].join("\n"))),
+        Family::Ecp5 => Ok(File::new(PATH, [&Ecp5.render()?, ECP5_STAND_INS, TRISTATE].join("\n"))),
         Family::Gowin => File::render(PATH, &Gowin),
     }
 }

@@ -163,8 +163,7 @@ impl Engine for Verilated {
             max_depth: max_depth.into(),
         };
         (state.address, state.link, state.stack_pointer, state.free) = (address, link, stack_pointer, free);
-        state.stall =
-            [(1, Stall::Flash), (2, Stall::Memory)].into_iter().find(|(bit, _)| stall & bit != 0).map(|it| it.1);
+        state.stall = Stall::ALL.into_iter().find(|&cause| stall == 1 << cause as u32);
         state.registers.clear();
         state.registers.extend(registers.iter().copied().map(Word));
     }

@@ -46,6 +46,7 @@ impl<E: Engine> Dumped<E> {
                 Meaning::Collecting => pins.collecting.into(),
                 Meaning::StackPointer => state.stack_pointer,
                 Meaning::Free => state.free,
+                Meaning::Stall => state.stall.map_or(0, |cause| 1 << cause as u32),
                 Meaning::State => state.address,
                 Meaning::Pin(Direction::In, field) => field.get(inputs.levels),
                 Meaning::Pin(Direction::Out, field) => field.get(pins.levels),

@@ -74,7 +74,7 @@ fn core_traces(design: &Design, [states, tags, phases]: &[Companion; 3]) -> Vec<
             format!("#{{{short}_{title}}}{bits}")
         };
         match signal.meaning {
-            Meaning::Clock | Meaning::Collecting | Meaning::Pin(..) => format!("{BINARY}\n{name}"),
+            Meaning::Clock | Meaning::Collecting | Meaning::Stall | Meaning::Pin(..) => format!("{BINARY}\n{name}"),
             Meaning::StackPointer | Meaning::Free => format!("{DECIMAL}\n{name}"),
             Meaning::State => format!("{}\n{name}", translated(1, states)),
             Meaning::Phase => format!("{}\n{name}", translated(2, phases)),

@@ -43,6 +43,8 @@ enum Meaning {
     StackPointer,
     Free,
     State,
+    /// A bit for each cause of a stall, in the cycle that has just ended.
+    Stall,
     Register(usize),
     Pin(Direction, PinField),
 }
@@ -63,5 +65,6 @@ fn signals(design: &Design) -> Vec<Signal> {
     for (index, name) in Names::new(design).registers().iter().enumerate() {
         signals.push(signal(&format!("u_registers.{name}_q"), design.word_bits(), Meaning::Register(index)));
     }
+    signals.extend(design.can_stall().then(|| Signal { path: "stall_q".into(), bits: 2, meaning: Meaning::Stall }));
     signals
 }

@@ -1,5 +1,16 @@
-// Gowin's block RAMs and multipliers, in the modes that Yosys puts them in. Any other mode is refused when the model
-// is built: its parameter is unknown, or it asks for the module `unmodelled`, which does not exist.
+// Gowin's two-way pins, block RAMs and multipliers, in the modes that Yosys puts them in. Any other mode is refused when
+// the model is built: its parameter is unknown, or it asks for the module `unmodelled`, which does not exist.
+
+module IOBUF (
+  input  wire I, OEN,
+  output wire O,
+  inout  wire IO
+);
+
+  assign IO = OEN ? 1'bz : I;
+  assign O = IO;
+
+endmodule
 
 {% include "cells/block_ram.v" %}
 {%- for (single, dual, semi_dual, byte) in [("SP", "DPB", "SDPB", 8), ("SPX9", "DPX9B", "SDPX9B", 9)] %}

@@ -121,7 +121,7 @@ fn data_go_into_the_flash_before_a_bitstream_that_does_not() {
     let finished = with_only(&tools, &["build", "--board", "ulx3s-25f", "--memory", "sdram", "--load"]);
     assert!(finished.status == 0 && finished.stderr.contains("flash from 0x3c0000 on"), "{}", finished.stderr);
     assert_eq!(make(&tools, "load").status, 0);
-    let loads = "-b ulx3s --write-flash --file-type bin --offset 3932160 image.bin\n-b ulx3s eceval.bit\n";
+    let loads = "-b ulx3s --write-flash --skip-reset --file-type bin --offset 3932160 image.bin\n-b ulx3s eceval.bit\n";
     assert_eq!(fs::read_to_string(tools.path().join("build/loaded")).unwrap(), loads.repeat(2));
 }
 

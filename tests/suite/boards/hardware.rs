@@ -108,8 +108,13 @@ fn other_netlist_paged() {
 
 #[test]
 #[ignore = "synthesis and a simulation of gates take minutes"]
-fn other_netlist_sdram() {
+fn other_netlist_sdram_ulx3s() {
     netlist_computes_with_floats("ulx3s-25f", IN_SDRAM);
+}
+
+#[test]
+#[ignore = "synthesis and a simulation of gates take minutes"]
+fn other_netlist_sdram_tangnano20k() {
     netlist_computes_with_floats("tangnano20k", IN_SDRAM);
 }
 

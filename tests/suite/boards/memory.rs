@@ -2,7 +2,7 @@
 
 use std::fs;
 
-use eceval::{Chip, ChipBuilder, Engine, ErrorKind, Language, Memory};
+use eceval::{Chip, ChipBuilder, Control, Engine, ErrorKind, Language, Memory};
 
 use super::board_file;
 use crate::cases::check_cases;
@@ -142,7 +142,8 @@ fn a_memory_that_cannot_be_had_is_refused() {
         ("pins.sdram_ras = []", "`pins.sdram_ras` has 0 pins"),
         ("pins.sdram_ras = { port = \"wire\" }", ":3: invalid value"),
         ("pins.button = \"USRMCLK\"", ":3: only `flash_clock` can be USRMCLK"),
-        ("clock.run_mhz = 3.125", "needs a clock from 6 to 40 MHz"),
+        ("clock.run_mhz = 3.125", "needs a clock from 6 to 30 MHz"),
+        ("pins.sdram_mask = \"U19\"", "`pins.sdram_mask` has 1 pins, and the SDRAM needs 2"),
         ("pins.running_led = \"J16\"", "pin J16 is in both `running_led` and `sdram_data`"),
     ] {
         let error = refusal(in_sdram(&board_file(folder.path(), "ulx3s-25f", changes)));
@@ -150,6 +151,36 @@ fn a_memory_that_cannot_be_had_is_refused() {
     }
     let file = board_file(folder.path(), "icebreaker", "memory.flash_bytes = 0x21000");
     assert!(Chip::builder().board(file).build().unwrap_err().to_string().contains("pass the end of the flash"));
+}
+
+#[test]
+fn a_size_that_does_not_fit_is_refused_with_one_that_does() {
+    for (builder, expected) in [
+        (paged(Language::Full).heap(9000), "with this stack, --heap 5"),
+        (paged(Language::Full).stack(20_000), "--stack shrinks it"),
+        (in_sdram("ulx3s-25f").heap(2_100_000), "with this stack, --heap 20"),
+        (paged(Language::Full).control(Control::Rom), "more than the 30 on icebreaker"),
+    ] {
+        let error = builder.build().unwrap_err().to_string();
+        assert!(error.contains(expected), "{error}");
+    }
+}
+
+#[test]
+fn a_change_to_paged_microcode_changes_the_image_that_the_chip_tests() {
+    // It is too long for block RAM, and has no data of its own.
+    let image = |last: u32| {
+        let steps = "(assign a (op +) (reg a) (const 1))".repeat(8000);
+        let machine = format!("(controller {steps} (assign a (op +) (reg a) (const {last})))");
+        let builder = Chip::builder().board("icebreaker").machine_text(machine).set("a", 0);
+        assert_eq!(power_up(builder.clone()).run("").unwrap()[0].register("a"), Some(&*(8000 + last).to_string()));
+        let (words, _) = builder.build().unwrap().microcode_size();
+        let mut bytes = fs::read(written(&builder).path().join("image.bin")).unwrap();
+        bytes.truncate(bytes.len() - 8 * words);
+        bytes
+    };
+    let (one, other) = (image(2), image(77));
+    assert!(one.len() == other.len() && one != other);
 }
 
 #[test]

@@ -4,11 +4,13 @@ use std::sync::Arc;
 
 use eceval_datapath::units::{memory_port, sdram};
 use eceval_datapath::{Backing, Design, Phase};
+use eceval_machines::{Config, Heap, Sizes};
 use eceval_sim::parts::{Breach, Cause, Fault};
 use eceval_sim::{Engine, Error, Inputs, Verilated};
 
 use super::{SLOW_PART, run, session, verilated_designs};
 use crate::effort::size;
+use crate::prompt::design;
 
 fn spoilt(design: &Arc<Design>, fault: Fault) -> Verilated {
     let mut engine = Verilated::new(design, None).unwrap();
@@ -16,31 +18,31 @@ fn spoilt(design: &Arc<Design>, fault: Fault) -> Verilated {
     engine
 }
 
-/// The errors of a session that is given one form.
-fn errors(design: &Arc<Design>, fault: Fault) -> Vec<Option<String>> {
-    let records = run(&mut session(design, spoilt(design, fault)), "1").unwrap();
-    records.into_iter().map(|record| record.error).collect()
-}
-
 #[test]
 fn any_stuck_line_fails_the_memory_test() {
-    let [in_sdram, on_port] = verilated_designs();
-    // The chip uses 2^14 cells, and so the first six of the SDRAM's row lines. Its low two column lines are always low.
+    // Its cache is as large as a board's, and so holds whole rows of every bank.
+    let backing = Backing::Sdram { part: SLOW_PART, cache_cells: 4096 };
+    let sizes = Sizes { stack_words: 500_000, heap: Heap::Cells(0), ram_cells: None };
+    let in_sdram = Arc::new(design("fib", &Config { backing, sizes, ..Config::portable() }));
+    let [_, on_port] = verilated_designs();
     let lines = [
-        (&in_sdram, sdram::DATA, 0..16),
-        (&in_sdram, sdram::ADDRESS, 2..5),
-        (&in_sdram, sdram::BANK, 0..2),
-        (&on_port, memory_port::ADDRESS, 0..14),
-        (&on_port, memory_port::HALVES[1], 0..31),
+        (&in_sdram, sdram::DATA, 0..16, 1, &[false, true][..]),
+        (&in_sdram, sdram::BANK, 0..2, 1, &[false, true]),
+        (&in_sdram, sdram::ADDRESS, 0..11, 1, &[false]),
+        (&on_port, memory_port::ADDRESS, 0..14, size(5, 1), &[false, true]),
+        (&on_port, memory_port::HALVES[1], 0..31, size(5, 1), &[false, true]),
     ];
-    for (design, pin, bits) in lines {
-        for (bit, is_high) in bits.step_by(size(3, 1)).flat_map(|bit| [(bit, false), (bit, true)]) {
-            // Some of the SDRAM's lines also carry the mode, and its model refuses a wrong one.
-            if (pin, is_high) == (sdram::ADDRESS, true) {
-                continue;
-            }
+    for (design, pin, bits, step, levels) in lines {
+        for (bit, &is_high) in bits.step_by(step).flat_map(|bit| levels.iter().map(move |level| (bit, level))) {
             let fault = Fault::Stuck { pin, bit, is_high };
-            assert_eq!(errors(design, fault), [Some("memory test failed\n".into())], "{fault:?}");
+            match run(&mut session(design, spoilt(design, fault)), "1") {
+                Ok(records) => {
+                    let errors: Vec<_> = records.iter().map(|it| it.error.as_deref().map(str::trim_end)).collect();
+                    assert_eq!(errors, [Some("memory test failed")], "{fault:?}");
+                }
+                // These lines also carry the commands of start-up, which the model refuses before the chip can.
+                Err(error) => assert!(pin == sdram::ADDRESS && [1, 5, 10].contains(&bit), "{fault:?}: {error}"),
+            }
         }
     }
 }
